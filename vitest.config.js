@@ -1,0 +1,19 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const sources = fileURLToPath(new URL('packages', import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    // Tests import the public entry points from source. Child processes get them from dist/.
+    alias: [
+      { find: /^qmf\/(schema|bus|agent|console)$/, replacement: `${sources}/$1/src/index.ts` },
+    ],
+  },
+  test: {
+    include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 10 } },
+  },
+});
