@@ -1,0 +1,85 @@
+import { show } from '../errors/show.js';
+import { sameValue } from '../values/equality.js';
+import { own, present, type QmfMap } from '../values/value.js';
+import type { MethodDefinition, PropertyDefinitions } from './definition.js';
+import { checkName, checkOptions, invalidSchema, MAP, TEXT } from './definition-checks.js';
+import { checkMethodDocument } from './documents.js';
+import { SchemaProperty } from './property.js';
+import { PropertySet } from './property-set.js';
+
+/** A method of a class or of an agent. */
+export class SchemaMethod {
+  /** What callers call it. */
+  readonly name: string;
+  /** Documentation. */
+  readonly desc: string | undefined;
+  /** All arguments, each with its `direction`. */
+  readonly arguments: readonly SchemaProperty[];
+  /** @internal */
+  readonly inputs: PropertySet;
+  /** @internal */
+  readonly outputs: PropertySet;
+
+  constructor(name: string, definition?: MethodDefinition);
+  /** @internal */
+  constructor(name: string, definition: MethodDefinition, fromPeer: SchemaProperty[]);
+  constructor(name: string, definition: MethodDefinition = {}, fromPeer?: SchemaProperty[]) {
+    const place = `method ${show(name)}`;
+    if (!fromPeer) {
+      checkName('method', name);
+      checkOptions(place, definition, { desc: TEXT, in: MAP, out: MAP });
+    }
+    this.name = name;
+    this.desc = definition.desc || undefined;
+    this.arguments = Object.freeze(
+      fromPeer ?? defineArguments(place, definition.in ?? {}, definition.out ?? {}),
+    );
+    this.inputs = new PropertySet(place, 'argument');
+    this.outputs = new PropertySet(place, 'result');
+    for (const argument of this.arguments) {
+      if (argument.direction !== 'O') this.inputs.add(argument);
+      if (argument.direction?.endsWith('O')) this.outputs.add(argument);
+    }
+    Object.freeze(this);
+  }
+
+  /** Reads a METHOD map. */
+  static fromMap(map: unknown): SchemaMethod {
+    const { _name, _desc, _arguments = [] } = checkMethodDocument(map);
+    const directed = _arguments.map((item) =>
+      SchemaProperty.fromMap({ _dir: 'I', ...(item as object) }),
+    );
+    return new SchemaMethod(_name, { desc: _desc }, directed);
+  }
+
+  /** The METHOD map. */
+  mapEncode(): QmfMap {
+    return present({
+      _name: this.name,
+      _desc: this.desc,
+      _arguments: this.arguments.map((argument) => argument.mapEncode()),
+    });
+  }
+}
+
+/** The inputs in their order, then the arguments that are only outputs. */
+function defineArguments(
+  place: string,
+  inputs: PropertyDefinitions,
+  outputs: PropertyDefinitions,
+): SchemaProperty[] {
+  const names = new Set([...Object.keys(inputs), ...Object.keys(outputs)]);
+  return [...names].map((name) => {
+    const [input, output] = [own(inputs, name), own(outputs, name)].map((definition) =>
+      typeof definition === 'string' ? { type: definition } : definition,
+    );
+    for (const [option, value] of Object.entries(output ?? {})) {
+      const other = own<unknown>({ ...input }, option);
+      if (other !== undefined && value !== undefined && !sameValue(other, value)) {
+        throw invalidSchema(`${place}: ${show(name)} has one ${option} in "in", another in "out"`);
+      }
+    }
+    const direction = input && output ? 'IO' : input ? 'I' : 'O';
+    return new SchemaProperty(name, { ...input, ...(output as typeof input & {}), direction });
+  });
+}

@@ -1,0 +1,87 @@
+import { didYouMean } from '../errors/nearest.js';
+import { QmfError } from '../errors/qmf-error.js';
+import { show } from '../errors/show.js';
+import { type MutableMap, own, type QmfMap, type QmfValue, setOwn } from '../values/value.js';
+import { markWireTypes, type WireType } from '../values/wire-types.js';
+import { invalidSchema } from './definition-checks.js';
+import type { SchemaProperty } from './property.js';
+
+/** The properties of a class, or one direction of a method's arguments, checked as a whole. */
+export class PropertySet {
+  readonly list: SchemaProperty[] = [];
+  readonly wireTypes = new Map<string, WireType>();
+  /** The subtypes by name, if any property has one. */
+  subtypes: Record<string, string> | undefined;
+  /** Starts a message about one of them, such as `org.example:box: property`. */
+  readonly label: string;
+  private readonly byName = new Map<string, SchemaProperty>();
+  /** Those whose JavaScript form differs from what the codec gives. */
+  private readonly wide: SchemaProperty[] = [];
+
+  constructor(
+    private readonly owner: string,
+    private readonly noun: string,
+  ) {
+    this.label = `${owner}: ${noun}`;
+  }
+
+  add(property: SchemaProperty): void {
+    const { name, type, subtype } = property;
+    if (this.byName.has(name)) throw invalidSchema(`${this.label} ${show(name)} is defined twice`);
+    this.byName.set(name, property);
+    this.list.push(property);
+    if (type === 'float' || type === 'uuid') this.wireTypes.set(name, type);
+    if (['int64', 'uint64', 'timestamp', 'duration'].includes(type)) this.wide.push(property);
+    if (subtype !== undefined) {
+      this.subtypes ??= {};
+      setOwn(this.subtypes, name, subtype);
+    }
+  }
+
+  get(name: string): SchemaProperty | undefined {
+    return this.byName.get(name);
+  }
+
+  require(name: string): SchemaProperty {
+    const property = this.byName.get(name);
+    if (property !== undefined) return property;
+    const hint = didYouMean(String(name), this.byName.keys());
+    throw new QmfError(
+      'INVALID_ARGUMENT',
+      `${this.owner} has no ${this.noun} ${show(name)}${hint}`,
+    );
+  }
+
+  /**
+   * Checks a whole set of values and fills in defaults. The result has its keys in the order of
+   * the definition, so all the objects of a class share one hidden class.
+   */
+  check(input: unknown): MutableMap {
+    if (typeof input !== 'object' || input === null || Array.isArray(input)) {
+      const message = `${this.owner} takes its values in a map, not ${show(input)}`;
+      throw new QmfError('INVALID_ARGUMENT', message);
+    }
+    const given = input as Record<string, unknown>;
+    for (const name of Object.keys(given)) if (given[name] !== undefined) this.require(name);
+    const values: MutableMap = {};
+    for (const property of this.list) {
+      const value = own(given, property.name);
+      if (value !== undefined) {
+        setOwn(values, property.name, property.check(value, this.label));
+      } else if (property.default !== undefined) {
+        setOwn(values, property.name, property.default);
+      } else if (!property.optional) {
+        throw new QmfError('INVALID_ARGUMENT', `${this.label} ${show(property.name)} is required`);
+      }
+    }
+    return markWireTypes(values, this.wireTypes);
+  }
+
+  /** Gives a peer's values, in place, the JavaScript forms of their types. Rejects nothing. */
+  adopt(values: QmfMap): void {
+    for (const property of this.wide) {
+      const value: QmfValue | undefined = values[property.name];
+      if (typeof value === 'number') (values as MutableMap)[property.name] = property.adopt(value);
+    }
+  }
+}

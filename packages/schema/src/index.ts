@@ -1,0 +1,32 @@
+export { defineEventClass, defineObjectClass } from './classes/define.js';
+export type {
+  EventClassDefinition,
+  MethodDefinition,
+  MethodShape,
+  MethodShapeOf,
+  ObjectClassDefinition,
+  PropertyDefinitions,
+  PropertyOptions,
+  PropertyType,
+  Shape,
+  ShapeOf,
+  Untyped,
+} from './classes/definition.js';
+export { SchemaMethod } from './classes/method.js';
+export { SchemaProperty } from './classes/property.js';
+export { SchemaClass, SchemaEventClass, SchemaObjectClass } from './classes/schema-class.js';
+export { type DataOptions, QmfData, type Timestamps } from './data/data.js';
+export { type EventOptions, QmfEvent } from './data/event.js';
+export { SEVERITIES, type Severity } from './data/severity.js';
+export type { Logger } from './errors/logger.js';
+export { nearestNames } from './errors/nearest.js';
+export { QmfError, type QmfErrorCode } from './errors/qmf-error.js';
+export { type ClassSelector, SchemaClassId, type SchemaType } from './ids/class-id.js';
+export { ObjectId } from './ids/object-id.js';
+export { formatPredicate } from './predicate/format.js';
+export type { Predicate, PredicateInput } from './predicate/list-form.js';
+export { parsePredicate } from './predicate/parse.js';
+export { type ClassName, QmfQuery, type QueryOptions, type QueryTarget } from './query/query.js';
+export type { QmfInput, QmfInputMap, QmfList, QmfMap, QmfValue } from './values/value.js';
+export { withWireTypes } from './values/wire-types.js';
+export type { WorkItem, WorkItems, WorkQueueOptions } from './work/work-item.js';

@@ -1,0 +1,34 @@
+// What the other packages of this repository use besides the public API. Users cannot import it.
+export { PropertySet } from './classes/property-set.js';
+export { checkFreeName, freeValues } from './data/free-form.js';
+export { DataParts, DataReader, type Origin, readSubtypes } from './data/parts.js';
+export { project } from './data/projection.js';
+export { readSeverity } from './data/severity.js';
+export { Log } from './errors/logger.js';
+export { didYouMean } from './errors/nearest.js';
+export { duration, LONGEST_TIMER, withLimits } from './errors/options.js';
+export { isErrorCode, messageOf, toQmfError } from './errors/qmf-error.js';
+export { shapeCheck } from './errors/shape-check.js';
+export { show } from './errors/show.js';
+export { selects } from './ids/class-id.js';
+export { isGroup, termsOf } from './predicate/list-form.js';
+export { identifies } from './query/query.js';
+export { reviveEntries, reviveReferences, toMap, toValue } from './values/convert.js';
+export { isNumeric, sameValue } from './values/equality.js';
+export { type Moment, readMoment, toNanoseconds } from './values/time.js';
+export {
+  INT64_MIN,
+  isList,
+  isMap,
+  type MutableMap,
+  narrow,
+  own,
+  present,
+  setOwn,
+  UINT64_MAX,
+  UUID,
+} from './values/value.js';
+export { markWireTypes, type WireType, type WireTypes, wireTypesOf } from './values/wire-types.js';
+export { Fifo } from './work/fifo.js';
+export type { WorkQueue } from './work/work-queue.js';
+export { WorkOutlets, WorkSource, type WorkSourceOptions } from './work/work-source.js';

@@ -1,0 +1,133 @@
+import { QmfError } from '../errors/qmf-error.js';
+import { shapeCheck } from '../errors/shape-check.js';
+import { show } from '../errors/show.js';
+import { SchemaClassId, selectorFromMap, selectorToMap } from '../ids/class-id.js';
+import { ObjectId } from '../ids/object-id.js';
+import { isGroup, type Predicate, termsOf } from '../predicate/list-form.js';
+import { spellReferences } from '../values/convert.js';
+import {
+  INT64_MIN,
+  isList,
+  isMap,
+  present,
+  type QmfMap,
+  type QmfValue,
+  UINT64_MAX,
+} from '../values/value.js';
+import type { QmfQuery, QueryOptions, QueryTarget } from './query.js';
+
+const where = { type: ['array', 'string', 'null'] };
+const id = { type: ['object', 'string', 'null'] };
+
+const checkWireQuery = shapeCheck<{
+  _what: string;
+  _where?: string | QmfValue[] | null;
+  _object_id?: QmfValue;
+  _schema_id?: QmfMap | null;
+  'x-id'?: QmfValue;
+  'x-select'?: string[];
+  'x-limit'?: number;
+}>('query', 'INVALID_QUERY', {
+  type: 'object',
+  required: ['_what'],
+  properties: {
+    _what: { type: 'string' },
+    _where: where,
+    _object_id: id,
+    _schema_id: { type: ['object', 'null'] },
+    'x-id': id,
+    'x-select': { type: 'array', items: { type: 'string' } },
+    'x-limit': { type: 'integer', minimum: 0 },
+  },
+});
+
+const checkApiQuery = shapeCheck<{
+  what: QmfMap | string;
+  where?: string | QmfValue[] | null;
+  id?: QmfValue;
+}>('query', 'INVALID_QUERY', {
+  type: 'object',
+  required: ['what'],
+  properties: {
+    what: { type: ['object', 'string'], minProperties: 1, maxProperties: 1 },
+    where,
+    id,
+  },
+});
+
+/** Reads a QUERY map, or the spelling of the QMFv2 API: `{query: {what, where | id}}`. */
+export function readQueryMap(map: unknown): QueryOptions {
+  if (isMap(map) && map._what === undefined && (map.query ?? map.what) !== undefined) {
+    const query = checkApiQuery(map.query ?? map);
+    const [what, detail] =
+      typeof query.what === 'string' ? [query.what] : (Object.entries(query.what)[0] ?? ['']);
+    const target = readTarget(what);
+    const selector = isMap(detail) ? (detail._schema_id ?? detail.schema_id) : undefined;
+    return {
+      target,
+      class: selector ? selectorFromMap(selector) : undefined,
+      id: readId(target, query.id),
+      where: readWhere(query.where),
+    };
+  }
+  const query = checkWireQuery(map);
+  const target = readTarget(query._what);
+  return {
+    target,
+    class: query._schema_id ? selectorFromMap(query._schema_id) : undefined,
+    id: readId(target, query['x-id'] ?? query._object_id),
+    where: readWhere(query._where),
+    select: query['x-select'],
+    limit: query['x-limit'],
+  };
+}
+
+export function writeQueryMap(query: QmfQuery): QmfMap {
+  const { id, where } = query;
+  const selector = query.class ?? (id instanceof SchemaClassId ? id : undefined);
+  return present({
+    _what: query.target.toUpperCase(),
+    _where: where && writeWhere(where),
+    _schema_id: selector && selectorToMap(selector),
+    _object_id: id instanceof ObjectId ? id.mapEncode() : undefined,
+    'x-id': id instanceof SchemaClassId ? id.mapEncode() : typeof id === 'string' ? id : undefined,
+    'x-select': query.select,
+    'x-limit': query.limit,
+  });
+}
+
+function readTarget(what: string): QueryTarget {
+  const name = what.toLowerCase();
+  return (name === 'agent_info' ? 'agent' : name) as QueryTarget;
+}
+
+function readId(target: QueryTarget, id: QmfValue | undefined): QueryOptions['id'] {
+  if (id === undefined || id === null || typeof id === 'string') return id ?? undefined;
+  if (isMap(id) && id._object_name !== undefined) return ObjectId.fromMap(id);
+  if (isMap(id) && id._class_name !== undefined) return SchemaClassId.fromMap(id);
+  throw new QmfError('INVALID_QUERY', `${show(id)} is not an id that a ${target} query can use`);
+}
+
+/** AMQP has no integer beyond 64 bits, so such a constant travels as `{'x-integer': digits}`. */
+function writeWhere(node: Predicate): QmfValue {
+  if (isGroup(node)) return [node[0], ...termsOf(node).map(writeWhere)];
+  return node.map((part) => {
+    if (typeof part === 'string') return part;
+    const value = part[1];
+    const isHuge = typeof value === 'bigint' && (value < INT64_MIN || value > UINT64_MAX);
+    return ['quote', isHuge ? { 'x-integer': String(value) } : spellReferences(value)];
+  });
+}
+
+function readWhere(where: string | QmfValue[] | null | undefined): QueryOptions['where'] {
+  return isList(where) ? (reviveIntegers(where, 0) as QmfValue[]) : (where ?? undefined);
+}
+
+function reviveIntegers(item: QmfValue, depth: number): QmfValue {
+  if (!isList(item) || depth > 100) return item;
+  if (item[0] !== 'quote') return item.map((part) => reviveIntegers(part, depth + 1));
+  const digits = item.length === 2 && isMap(item[1]) && item[1]['x-integer'];
+  return typeof digits === 'string' && /^-?\d{1,10000}$/.test(digits)
+    ? ['quote', BigInt(digits)]
+    : item;
+}

@@ -1,0 +1,177 @@
+import type { Shape } from '../classes/definition.js';
+import { SchemaClass } from '../classes/schema-class.js';
+import { QmfData } from '../data/data.js';
+import { messageOf, QmfError } from '../errors/qmf-error.js';
+import { show } from '../errors/show.js';
+import { type ClassSelector, parseSelector, SchemaClassId, selects } from '../ids/class-id.js';
+import { ObjectId } from '../ids/object-id.js';
+import { compile, type Test, type Values } from '../predicate/compile.js';
+import type { Predicate, PredicateInput } from '../predicate/list-form.js';
+import { readPredicate } from '../predicate/parse.js';
+import { isList, isMap, type QmfMap } from '../values/value.js';
+import { readQueryMap, writeQueryMap } from './query-map.js';
+import { classIdOf, memberNames, reservedReader } from './reserved-names.js';
+import { checkNames, namesIn } from './unknown-names.js';
+
+const TARGETS = ['object', 'object_id', 'schema', 'schema_id', 'schema_package', 'agent'] as const;
+
+/** What a query asks for. */
+export type QueryTarget = (typeof TARGETS)[number];
+
+/** Names a class: its definition, its id, or the text `package:class`, `class` or `package:`. */
+export type ClassName = SchemaClass<Shape> | SchemaClassId | ClassSelector | string;
+
+/** The parts of a {@link QmfQuery}. */
+export interface QueryOptions {
+  /** By default `object`. */
+  readonly target?: QueryTarget | undefined;
+  /** A definition matches every version of its class, and makes an unknown name an error. */
+  readonly class?: ClassName | undefined;
+  /** One object (an id or a name), schema, or agent (a name). It excludes `where`. */
+  readonly id?: ObjectId | SchemaClassId | string | undefined;
+  /** A predicate, as text or a list. */
+  readonly where?: PredicateInput | undefined;
+  /** The only values to send. */
+  readonly select?: readonly string[] | undefined;
+  /** The most results to send. */
+  readonly limit?: number | undefined;
+}
+
+/** A question about objects, schemas or agents. It is checked and compiled when it is made. */
+export class QmfQuery {
+  /** What it asks for. */
+  readonly target: QueryTarget;
+  /** The classes it covers; undefined for all. */
+  readonly class: ClassSelector | undefined;
+  /** The one object, schema or agent it selects. */
+  readonly id: ObjectId | SchemaClassId | string | undefined;
+  /** The predicate in list form; undefined when it is always true. */
+  readonly where: Predicate | undefined;
+  /** The only values to send. */
+  readonly select: readonly string[] | undefined;
+  /** The most results to send. */
+  readonly limit: number | undefined;
+  /** @internal The definition that was given as the class. */
+  readonly schema: SchemaClass<Shape> | undefined;
+  readonly #test: Test<unknown>;
+  readonly #isSelective: boolean;
+
+  constructor(options: QueryOptions = {}) {
+    const { target = 'object', select, limit } = options;
+    if (!TARGETS.includes(target)) {
+      throw invalid(`a query's target is one of ${TARGETS.join(', ')}, not ${show(target)}`);
+    }
+    if (limit !== undefined && !(Number.isSafeInteger(limit) && limit >= 0)) {
+      throw invalid(`a query's limit is a whole number from 0, not ${show(limit)}`);
+    }
+    if (select !== undefined && !(isList(select) && select.every((n) => typeof n === 'string'))) {
+      throw invalid(`a query's select is a list of names, not ${show(select)}`);
+    }
+    const where = readPredicate(options.where ?? []);
+    this.target = target;
+    this.class = readClass(options.class);
+    this.schema = options.class instanceof SchemaClass ? options.class : undefined;
+    this.id = readId(target, options.id);
+    this.where = where[0] === 'true' ? undefined : where;
+    this.select = select && [...new Set(select)];
+    this.limit = limit;
+    if (this.id !== undefined && this.where)
+      throw invalid('a query has an id or a where, not both');
+    if (this.schema && target.startsWith('object')) {
+      checkNames(this.schema, this.names, 'where');
+      checkNames(this.schema, select ?? [], 'select');
+    }
+    this.#test = compile(where, reservedReader);
+    this.#isSelective = this.class !== undefined || this.id !== undefined;
+  }
+
+  /** Reads a QUERY map, or the QMFv2 API's `{ query: { what, where } }`. */
+  static fromMap(map: unknown): QmfQuery {
+    try {
+      return new QmfQuery(readQueryMap(map));
+    } catch (error) {
+      const isMalformedId = error instanceof QmfError && error.code === 'INVALID_ARGUMENT';
+      throw isMalformedId ? invalid(`malformed query: ${messageOf(error)}`) : error;
+    }
+  }
+
+  /** The names that the predicate reads. */
+  get names(): string[] {
+    return this.where ? namesIn(this.where) : [];
+  }
+
+  /**
+   * Whether the query matches: data, an event, a schema, an id, a package name, or a plain record
+   * such as an agent's attributes. A plain record has no class, so only `where` applies to it.
+   */
+  evaluate(subject: object | string): boolean {
+    if (subject instanceof QmfData) {
+      return (!this.#isSelective || this.#selects(subject)) && this.#test(subject.values, subject);
+    }
+    if (!this.#isSelective && isPlain(subject)) return this.#test(subject, undefined);
+    return this.#selects(subject) && this.#test(valuesOf(subject), subject);
+  }
+
+  /** The QUERY map. */
+  mapEncode(): QmfMap {
+    return writeQueryMap(this);
+  }
+
+  #selects(subject: object | string): boolean {
+    const { id, target } = this;
+    if (typeof subject === 'string') {
+      return id === undefined && (this.class?.packageName ?? subject) === subject;
+    }
+    const classId = classIdOf(subject);
+    if ((classId || subject instanceof QmfData) && !selects(this.class, classId)) return false;
+    if (id === undefined) return true;
+    if (id instanceof SchemaClassId) return target === 'schema' && selects(id, classId);
+    if (typeof id === 'string') return target === 'agent' && valuesOf(subject)._name === id;
+    const other = subject instanceof QmfData ? subject.objectId : subject;
+    return target === 'object' && other instanceof ObjectId && identifies(id, other);
+  }
+}
+
+/** Whether `id` means `other`. A part that the first lacks matches anything. */
+export function identifies(id: ObjectId, other: ObjectId): boolean {
+  return (
+    id.name === other.name &&
+    (!id.agentName || !other.agentName || id.agentName === other.agentName) &&
+    (!id.epoch || !other.epoch || id.epoch === other.epoch)
+  );
+}
+
+/** A quick test for the usual record; whatever it misses takes the general path. */
+function isPlain(subject: unknown): subject is Values {
+  return (subject as object | undefined)?.constructor === Object;
+}
+
+function valuesOf(subject: object | string): Values {
+  if (typeof subject === 'string') return { _package_name: subject };
+  if (subject instanceof QmfData) return subject.values;
+  if (subject instanceof SchemaClass) return memberNames(subject);
+  if (subject instanceof SchemaClassId || subject instanceof ObjectId) return {};
+  if (typeof subject === 'object' && subject !== null) return subject as Values;
+  throw new QmfError('INVALID_ARGUMENT', `a query cannot be evaluated on ${show(subject)}`);
+}
+
+function readClass(name: ClassName | undefined): ClassSelector | undefined {
+  if (name === undefined || name instanceof SchemaClassId) return name;
+  if (name instanceof SchemaClass) {
+    return { packageName: name.packageName, className: name.className, type: name.type };
+  }
+  if (typeof name === 'string') return parseSelector(name);
+  if (isMap(name)) return { ...(name as ClassSelector) };
+  throw invalid(`a query's class is a definition, an id or a name, not ${show(name)}`);
+}
+
+function readId(target: QueryTarget, id: QueryOptions['id']): QmfQuery['id'] {
+  if (id === undefined || id instanceof ObjectId || id instanceof SchemaClassId) return id;
+  if (typeof id !== 'string') throw invalid(`a query's id is an id or a name, not ${show(id)}`);
+  if (target === 'schema') return SchemaClassId.parse(id);
+  return target === 'object' ? new ObjectId(id) : id;
+}
+
+function invalid(message: string): QmfError {
+  return new QmfError('INVALID_QUERY', message);
+}
