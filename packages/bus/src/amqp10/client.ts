@@ -1,0 +1,104 @@
+import type { Socket } from 'node:net';
+import rhea, { type ConnectionOptions, type EventContext } from 'rhea';
+import { QmfError } from '#schema';
+import { show } from '#schema/internal';
+import { type Connection, type Dial, unsupportedBroker } from '../network/connection.js';
+import { SASL_HEADER } from '../network/socket.js';
+import { Amqp10Connection } from './connection.js';
+import { brokerError } from './errors.js';
+import { QPIDD } from './qpidd.js';
+import { ROUTER } from './router.js';
+import { Wire } from './wire.js';
+
+export const HUB_PRODUCT = 'qmf-hub';
+/** A connection property by which the hub says that it checks every `user_id`. */
+export const HUB_CHECKS_USERS = 'x-checks-user-id';
+
+const DIALECTS = new Map([
+  [HUB_PRODUCT, QPIDD],
+  ['qpid-cpp', QPIDD],
+  ['qpid-dispatch-router', ROUTER],
+]);
+
+/** The one mechanism to offer. rhea's own PLAIN cuts short any text that is not ASCII. */
+function chooseMechanism({ endpoint, tls }: Dial): [name: string, response: () => string] {
+  const { username, password } = endpoint;
+  if (username !== undefined) return ['PLAIN', () => `\0${username}\0${password()}`];
+  return tls?.cert ? ['EXTERNAL', () => ''] : ['ANONYMOUS', () => 'anonymous'];
+}
+
+function saslMechanisms(dial: Dial): object {
+  const [name, response] = chooseMechanism(dial);
+  const offer = (text: () => string) => () => ({
+    start: (done: (error: undefined, bytes: Buffer) => void) =>
+      done(undefined, Buffer.from(text())),
+    step: (_: unknown, done: (error: undefined, bytes: Buffer) => void) =>
+      done(undefined, Buffer.alloc(0)),
+  });
+  return Object.assign(Object.create(null), { [name]: offer(response) });
+}
+
+function saslError(dial: Dial, description: string): QmfError {
+  const [name] = chooseMechanism(dial);
+  const offered = /server supports (.*)/.exec(description)?.[1];
+  const hint = name === 'ANONYMOUS' ? '; give a user name and password' : '';
+  const user = dial.endpoint.username;
+  const refused = user
+    ? `the password of ${show(user)} was refused`
+    : `SASL ${name} was refused${hint}`;
+  return new QmfError(
+    'UNAUTHENTICATED',
+    offered === undefined ? refused : `it offers SASL ${offered}, but not ${name}${hint}`,
+  );
+}
+
+/**
+ * Opens AMQP 1.0 on a socket whose SASL header has been answered. Gives undefined for RabbitMQ
+ * with its AMQP 1.0 plugin, which has to be reached over 0-9-1.
+ */
+export function openAmqp10(dial: Dial, socket: Socket): Promise<Connection | undefined> {
+  const { endpoint } = dial;
+  return new Promise((resolve, reject) => {
+    let onEnd: (cause: QmfError) => void = reject;
+    const wire = new Wire(socket, dial.limits, (cause) => onEnd(cause), SASL_HEADER.length);
+    const connection = rhea.create_container().create_connection({
+      ...wire.connectionOptions,
+      hostname: endpoint.vhost ?? endpoint.host,
+      host: endpoint.host,
+      sasl_mechanisms: saslMechanisms(dial),
+      connect(_port: number, _host: string, _options: object, onConnected: () => void) {
+        process.nextTick(() => {
+          onConnected();
+          socket.resume();
+        });
+        return wire.stream;
+      },
+    } as unknown as ConnectionOptions);
+    wire.watch(connection);
+    connection.on('connection_close', ({ error }: EventContext) => {
+      const text = (error as { description?: string } | undefined)?.description ?? '';
+      const isSasl = /^(?:Failed to authenticate: 1|No suitable mechanism)/.test(text);
+      wire.fail(
+        isSasl ? saslError(dial, text) : brokerError(error, 'the broker closed the connection'),
+      );
+    });
+    connection.on('connection_open', () => {
+      const properties = connection.properties ?? {};
+      const product = String(properties.product ?? '');
+      const dialect = DIALECTS.get(product);
+      if (product === 'RabbitMQ' && endpoint.protocol === undefined) resolve(undefined);
+      if (dialect === undefined) {
+        wire.fail(unsupportedBroker(`the AMQP 1.0 broker ${show(product || 'with no name')}`));
+      } else if (dialect === QPIDD && endpoint.vhost !== undefined && endpoint.vhost !== '/') {
+        wire.fail(
+          new QmfError('NOT_FOUND', `${product} has no virtual hosts; remove the URL's path`),
+        );
+      } else {
+        onEnd = dial.onLost;
+        const vouches = dial.trustUserId ?? properties[HUB_CHECKS_USERS] === true;
+        resolve(new Amqp10Connection(connection, wire, dialect, dial, vouches));
+      }
+    });
+    connection.connect();
+  });
+}

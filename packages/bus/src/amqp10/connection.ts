@@ -1,0 +1,168 @@
+import type { EventContext, Receiver, Connection as RheaConnection } from 'rhea';
+import { QmfError } from '#schema';
+import { messageOf } from '#schema/internal';
+import type { Message, MessageHandler } from '../bus.js';
+import { type Received, readMessage, writeMessage } from '../codec/message-codec.js';
+import { Writer } from '../codec/writer.js';
+import { checkMessageSize } from '../limits.js';
+import type { Connection, Dial } from '../network/connection.js';
+import { RoutingTable } from '../routing/routing-table.js';
+import type { Dialect } from './dialect.js';
+import { brokerError } from './errors.js';
+import type { OutgoingLink } from './outgoing-link.js';
+import type { Wire } from './wire.js';
+
+const SETTLED = 1;
+const UNSETTLED = 0;
+
+/** One receiving link, shared by all the listeners that need the same source. */
+interface Feed {
+  readonly ready: Promise<Receiver>;
+  readonly listeners: RoutingTable<{ handler: MessageHandler }>;
+  users: number;
+}
+
+/** An open AMQP 1.0 connection to qpidd, the router or the hub. */
+export class Amqp10Connection implements Connection {
+  onDrain: (() => void) | undefined;
+  private readonly writer = new Writer();
+  private readonly senders = new Map<string | undefined, OutgoingLink>();
+  private readonly feeds = new Map<string, Feed>();
+  private maxMessageSize: number;
+
+  constructor(
+    private readonly connection: RheaConnection,
+    private readonly wire: Wire,
+    private readonly dialect: Dialect,
+    private readonly dial: Dial,
+    private readonly vouchesForUsers: boolean,
+  ) {
+    this.maxMessageSize = dial.limits.maxMessageSize;
+    wire.onDrain = () => this.onDrain?.();
+    connection.on('session_close', ({ session }: EventContext) => {
+      wire.fail(brokerError(session?.error, 'the broker ended the session'));
+    });
+    dial.signal.addEventListener('abort', () => {
+      for (const link of this.senders.values()) link.close();
+    });
+  }
+
+  get backlog(): number {
+    return this.wire.backlog;
+  }
+
+  publish(message: Message): void {
+    this.writer.discard();
+    writeMessage(this.writer, message, this.dialect.to(message), this.dial.endpoint.username);
+    const bytes = this.writer.take();
+    checkMessageSize(bytes.length, this.maxMessageSize);
+    const target = this.dialect.target(message);
+    (this.senders.get(target) ?? this.openSender(target)).send(bytes, message.ttl);
+  }
+
+  async listen(exchange: string, pattern: string, handler: MessageHandler): Promise<() => void> {
+    const source = this.dialect.source(exchange, pattern);
+    const key = source.filter ? `${exchange}/${pattern}` : source.address;
+    const feed = this.feeds.get(key) ?? this.openFeed(exchange, pattern);
+    this.feeds.set(key, feed);
+    feed.users++;
+    const unbind = feed.listeners.bind(exchange, pattern, { handler });
+    const receiver = await feed.ready.catch((error) => {
+      this.feeds.delete(key);
+      throw error;
+    });
+    return () => {
+      unbind();
+      if (--feed.users > 0) return;
+      this.feeds.delete(key);
+      this.wire.remove(receiver);
+      receiver.close();
+    };
+  }
+
+  /** Never resolves: the broker's answer ends the connection, and that ends the caller's wait. */
+  close(): Promise<void> {
+    this.wire.onDrain = () => {
+      if (this.wire.backlog === 0) this.connection.close();
+    };
+    this.wire.onDrain();
+    return new Promise(() => undefined);
+  }
+
+  private openSender(address: string | undefined): OutgoingLink {
+    const { settlesFirst } = this.dialect;
+    const link = this.wire.newOutgoing(() => this.dial.counters.dropped++);
+    const sender = this.connection.open_sender({
+      target: address === undefined ? ({} as { address: string }) : { address },
+      snd_settle_mode: settlesFirst ? SETTLED : UNSETTLED,
+    });
+    sender.on('sender_open', () => {
+      const limit = sender.max_message_size;
+      if (typeof limit === 'number' && limit > 0)
+        this.maxMessageSize = Math.min(this.maxMessageSize, limit);
+      this.wire.sendOn(sender, link, settlesFirst);
+    });
+    sender.on('sender_close', () => {
+      this.senders.delete(address);
+      this.wire.remove(sender);
+      link.close();
+      const { message } = brokerError(sender.error, 'it closed the link');
+      this.dial.log.write(
+        'warn',
+        `the broker refused messages for ${address ?? 'its relay'}: ${message}`,
+      );
+    });
+    this.senders.set(address, link);
+    return link;
+  }
+
+  private openFeed(exchange: string, pattern: string): Feed {
+    const listeners: Feed['listeners'] = new RoutingTable();
+    const receiver = this.connection.open_receiver({
+      source: this.dialect.source(exchange, pattern),
+      snd_settle_mode: SETTLED,
+    });
+    const ready = new Promise<Receiver>((resolve, reject) => {
+      let isReady = false;
+      receiver.on('receiver_open', () => {
+        // A refusal is an attach without a source; the detach that follows has the reason.
+        if (!receiver.source?.address) return;
+        this.wire.receiveOn(receiver, (bytes, isCut) => {
+          const message = this.read(bytes, isCut, exchange);
+          if (message)
+            listeners.route(exchange, message.subject, ({ handler }) => handler(message));
+          return undefined;
+        });
+        isReady = true;
+        resolve(receiver);
+      });
+      receiver.on('receiver_close', () => {
+        this.wire.remove(receiver);
+        if (receiver.is_itself_closed()) return;
+        const error = brokerError(receiver.error, `the broker closed the link from ${exchange}`);
+        if (isReady) this.wire.fail(error);
+        else reject(error.code === 'NOT_FOUND' ? missingExchange(exchange, error) : error);
+      });
+    });
+    return { ready, listeners, users: 0 };
+  }
+
+  private read(bytes: Buffer, isCut: boolean, exchange: string): Received | undefined {
+    try {
+      const message = readMessage(bytes, isCut);
+      message.exchange = exchange;
+      if (!this.vouchesForUsers) message.userId = undefined;
+      return message;
+    } catch (error) {
+      this.dial.counters.dropped++;
+      this.dial.log.write('warn', `dropped a message from ${exchange}: ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+}
+
+function missingExchange(exchange: string, cause: QmfError): QmfError {
+  const cure =
+    'qpidd has only the domain "default" until another\'s topic and direct exchanges are created';
+  return new QmfError('NOT_FOUND', `the broker has no exchange ${exchange}; ${cure}`, { cause });
+}

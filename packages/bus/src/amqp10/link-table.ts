@@ -1,0 +1,90 @@
+import type { Receiver, Sender } from 'rhea';
+import type { FrameOutput } from './frame-output.js';
+import { IncomingLink, type Receive } from './incoming-link.js';
+import { OutgoingLink } from './outgoing-link.js';
+import { forgetHandle, linkNumbers } from './rhea-internals.js';
+import { SessionFlow } from './session-flow.js';
+
+/** Pairs each of rhea's open links with the object that moves its messages. */
+export class LinkTable {
+  /** What the outgoing links have queued. */
+  readonly queued = { bytes: 0 };
+  /** By the peer's channel. */
+  private readonly sessions = new Map<number, { flow: SessionFlow; owner: object }>();
+  private readonly removers = new Map<Sender | Receiver, () => void>();
+
+  constructor(
+    private readonly output: FrameOutput,
+    private readonly maxMessageSize: number,
+  ) {}
+
+  /** The bytes held of incoming messages that are not yet whole. */
+  get held(): number {
+    let bytes = 0;
+    for (const { flow } of this.sessions.values()) {
+      for (const link of flow.incoming.values()) bytes += link.held;
+    }
+    return bytes;
+  }
+
+  session(remoteChannel: number): SessionFlow | undefined {
+    return this.sessions.get(remoteChannel)?.flow;
+  }
+
+  newOutgoing(onDrop: () => void): OutgoingLink {
+    return new OutgoingLink(this.queued, onDrop);
+  }
+
+  addOutgoing(sender: Sender, link: OutgoingLink, maxFrame: number, isSettled: boolean): void {
+    const { handle, remoteHandle } = linkNumbers(sender);
+    const session = this.flowOf(sender);
+    session.outgoing.set(remoteHandle, link);
+    link.open({ session, handle, maxFrame, isSettled });
+    this.removers.set(sender, () => {
+      session.outgoing.delete(remoteHandle);
+      link.close();
+    });
+  }
+
+  addIncoming(receiver: Receiver, receive: Receive): void {
+    const { handle, remoteHandle, deliveryCount } = linkNumbers(receiver);
+    const session = this.flowOf(receiver);
+    const link = new IncomingLink(session, handle, deliveryCount, this.maxMessageSize, receive);
+    session.incoming.set(remoteHandle, link);
+    this.removers.set(receiver, () => session.incoming.delete(remoteHandle));
+    link.grantCredit();
+  }
+
+  remove(link: Sender | Receiver): void {
+    this.removers.get(link)?.();
+    this.removers.delete(link);
+    if (!link.is_remote_open()) forgetHandle(link);
+  }
+
+  /** Forgets a session that has ended. */
+  removeSession(owner: object): void {
+    for (const link of this.removers.keys()) if (link.session === owner) this.remove(link);
+    for (const [channel, session] of this.sessions) {
+      if (session.owner === owner) this.sessions.delete(channel);
+    }
+  }
+
+  pump(): void {
+    for (const { flow } of this.sessions.values()) flow.pump();
+  }
+
+  clear(): void {
+    for (const remove of this.removers.values()) remove();
+    this.removers.clear();
+    this.sessions.clear();
+  }
+
+  private flowOf(link: Sender | Receiver): SessionFlow {
+    const { channel, remoteChannel, nextIncomingId, remoteWindow } = linkNumbers(link);
+    const known = this.sessions.get(remoteChannel);
+    if (known?.owner === link.session) return known.flow;
+    const flow = new SessionFlow(this.output, channel, nextIncomingId, remoteWindow);
+    this.sessions.set(remoteChannel, { flow, owner: link.session });
+    return flow;
+  }
+}

@@ -1,0 +1,121 @@
+import { Code } from '../codec/format-codes.js';
+import { Outbox } from '../network/outbox.js';
+import { PERFORMATIVE } from './frame-output.js';
+import type { SessionFlow } from './session-flow.js';
+
+/** No less than the frame header and the transfer performative that {@link OutgoingLink} writes. */
+const TRANSFER_OVERHEAD = 48;
+
+export interface OutgoingRoute {
+  readonly session: SessionFlow;
+  readonly handle: number;
+  readonly maxFrame: number;
+  /** False where the peer wants to settle. Its outcome is not awaited: delivery is at most once. */
+  readonly isSettled: boolean;
+}
+
+/** The sending end of a link. It counts credit, and keeps what cannot yet go in its own queue. */
+export class OutgoingLink {
+  private readonly outbox: Outbox<Uint8Array>;
+  private route: OutgoingRoute | undefined;
+  private credit = 0;
+  private deliveryCount = 0;
+  private deliveryId = 0;
+  /** The rest of a message that the session window stopped half-way. */
+  private rest: Uint8Array | undefined;
+
+  /** `backlog` is shared by the links of one connection. */
+  constructor(
+    private readonly backlog: { bytes: number },
+    onDrop: () => void,
+  ) {
+    this.outbox = new Outbox(onDrop);
+  }
+
+  /** Until this is called, messages wait. */
+  open(route: OutgoingRoute): void {
+    this.route = route;
+  }
+
+  close(): void {
+    this.route = undefined;
+    this.rest = undefined;
+    this.backlog.bytes -= this.outbox.bytes;
+    this.outbox.dropAll();
+  }
+
+  send(bytes: Uint8Array, ttl: number | undefined): void {
+    if (this.outbox.isEmpty && this.rest === undefined && this.canStart()) {
+      this.transfer(bytes, true);
+      return;
+    }
+    // A copy, since a small message may be a slice that would keep a large buffer alive.
+    const kept = bytes.length * 2 < bytes.buffer.byteLength ? new Uint8Array(bytes) : bytes;
+    this.backlog.bytes -= this.outbox.bytes;
+    this.outbox.add(kept, kept.length, ttl);
+    this.backlog.bytes += this.outbox.bytes;
+  }
+
+  onFlow(peerCount: number, credit: number, drain: boolean, echo: boolean): void {
+    this.credit = credit - ((this.deliveryCount - peerCount) | 0);
+    this.pump();
+    const isDrained = drain && this.outbox.isEmpty && this.rest === undefined;
+    if (isDrained && this.credit > 0) {
+      this.deliveryCount = (this.deliveryCount + this.credit) >>> 0;
+      this.credit = 0;
+    }
+    if (!isDrained && !echo) return;
+    const { session, handle } = this.route ?? {};
+    session?.writeFlow(handle as number, this.deliveryCount, Math.max(0, this.credit), isDrained);
+  }
+
+  pump(): void {
+    if (this.rest) this.transfer(this.rest, false);
+    if (this.outbox.isEmpty) return;
+    this.backlog.bytes -= this.outbox.bytes;
+    while (this.rest === undefined && this.canStart()) {
+      const bytes = this.outbox.take();
+      if (bytes === undefined) break;
+      this.transfer(bytes, true);
+    }
+    this.backlog.bytes += this.outbox.bytes;
+  }
+
+  private canStart(): boolean {
+    const session = this.route?.session;
+    return this.credit > 0 && !!session && session.remoteWindow > 0 && !session.output.isCongested;
+  }
+
+  private transfer(bytes: Uint8Array, isNew: boolean): void {
+    const { session, handle, maxFrame, isSettled } = this.route as OutgoingRoute;
+    const { output } = session;
+    const { writer } = output;
+    if (isNew) {
+      this.credit--;
+      this.deliveryCount = (this.deliveryCount + 1) >>> 0;
+      this.deliveryId = session.nextDeliveryId;
+      session.nextDeliveryId = (session.nextDeliveryId + 1) >>> 0;
+    }
+    const room = maxFrame - TRANSFER_OVERHEAD;
+    let rest: Uint8Array | undefined = bytes;
+    while (rest !== undefined && session.remoteWindow > 0) {
+      const hasMore: boolean = rest.length > room;
+      const mark = output.begin(session.channel, PERFORMATIVE.transfer);
+      writer.uint(handle);
+      writer.uint(this.deliveryId);
+      writer.byte(Code.Binary8);
+      writer.byte(4);
+      writer.uint32(this.deliveryId);
+      writer.byte(Code.Uint0);
+      writer.byte(isSettled ? Code.True : Code.False);
+      writer.byte(hasMore ? Code.True : Code.False);
+      writer.end(mark, 6);
+      writer.raw(hasMore ? rest.subarray(0, room) : rest);
+      output.end();
+      session.remoteWindow--;
+      session.nextOutgoingId = (session.nextOutgoingId + 1) >>> 0;
+      rest = hasMore ? rest.subarray(room) : undefined;
+    }
+    this.rest = rest;
+  }
+}

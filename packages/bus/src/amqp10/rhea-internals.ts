@@ -1,0 +1,51 @@
+// All that is assumed of rhea beyond its documented API, which is why its version is pinned.
+import type { EventEmitter } from 'node:events';
+import type { Connection, Receiver, Sender } from 'rhea';
+
+interface ConnectionInternals {
+  accept(socket: EventEmitter): void;
+  _process(): void;
+}
+
+interface LinkInternals {
+  local: { handle: number };
+  remote: { attach: { handle: number; initial_delivery_count?: number } };
+  session: {
+    local: { channel: number };
+    remote: {
+      channel: number;
+      handles: Record<number, unknown>;
+      begin: { next_outgoing_id: number; incoming_window: number };
+    };
+  };
+}
+
+/** Makes a connection the server's end of a stream. */
+export function acceptStream(connection: Connection, stream: EventEmitter): void {
+  (connection as unknown as ConnectionInternals).accept(stream);
+}
+
+/** Writes now the frames that rhea would write next tick, so no transfer overtakes its attach. */
+export function writePending(connection: Connection): void {
+  (connection as unknown as ConnectionInternals)._process();
+}
+
+/** The numbers that frames use for a link that the peer has attached. */
+export function linkNumbers(link: Sender | Receiver) {
+  const { local, remote, session } = link as unknown as LinkInternals;
+  return {
+    handle: local.handle,
+    remoteHandle: remote.attach.handle,
+    channel: session.local.channel,
+    remoteChannel: session.remote.channel,
+    deliveryCount: remote.attach.initial_delivery_count ?? 0,
+    nextIncomingId: session.remote.begin.next_outgoing_id >>> 0,
+    remoteWindow: session.remote.begin.incoming_window >>> 0,
+  };
+}
+
+/** rhea keeps a detached link under the peer's handle for as long as its session lasts. */
+export function forgetHandle(link: Sender | Receiver): void {
+  const { remote, session } = link as unknown as LinkInternals;
+  delete session.remote.handles[remote.attach?.handle];
+}

@@ -1,0 +1,79 @@
+import type { QmfValue } from '#schema';
+import { Code } from '../codec/format-codes.js';
+import type { Reader } from '../codec/reader.js';
+import { type FrameOutput, PERFORMATIVE } from './frame-output.js';
+import type { IncomingLink } from './incoming-link.js';
+import type { OutgoingLink } from './outgoing-link.js';
+
+/** Link credit and our own limits bound what a peer sends, so the session window need not. */
+export const SESSION_WINDOW = 2 ** 31 - 1;
+
+/** The transfer counts and windows of one session. Counts wrap at 2^32, as AMQP has it. */
+export class SessionFlow {
+  /** By the peer's handle. */
+  readonly incoming = new Map<number, IncomingLink>();
+  readonly outgoing = new Map<number, OutgoingLink>();
+  nextOutgoingId = 0;
+  nextDeliveryId = 0;
+
+  constructor(
+    readonly output: FrameOutput,
+    readonly channel: number,
+    private nextIncomingId: number,
+    /** How many more transfer frames the peer will take. */
+    public remoteWindow: number,
+  ) {}
+
+  /** `reader` is at the fields of a transfer, and ends where its payload does. */
+  onTransfer(reader: Reader): void {
+    this.nextIncomingId = (this.nextIncomingId + 1) >>> 0;
+    const start = reader.at;
+    reader.skip();
+    const payload = reader.bytes.subarray(reader.at, reader.end);
+    reader.at = start;
+    const count = reader.listLength();
+    const handle = count > 0 ? reader.value() : null;
+    const id = count > 1 ? reader.value() : null;
+    let [isSettled, hasMore, isAborted] = [false, false, false];
+    for (let field = 2; field < count && field <= 9; field++) {
+      if (field === 4) isSettled = reader.value() === true;
+      else if (field === 5) hasMore = reader.value() === true;
+      else if (field === 9) isAborted = reader.value() === true;
+      else reader.skip();
+    }
+    // A link that we have refused or closed may still have transfers on the way.
+    this.incoming
+      .get(handle as number)
+      ?.onTransfer(payload, asUint(id), isSettled, hasMore, isAborted);
+  }
+
+  onFlow(fields: readonly QmfValue[]): void {
+    const [nextIncomingId, window, , , handle, deliveryCount, credit, , drain, echo] = fields;
+    const inFlight = (this.nextOutgoingId - asUint(nextIncomingId)) | 0;
+    this.remoteWindow = asUint(window) - inFlight;
+    const link = this.outgoing.get(handle as number);
+    link?.onFlow(asUint(deliveryCount), asUint(credit), drain === true, echo === true);
+    if (drain === true || echo === true) this.incoming.get(handle as number)?.grantCredit();
+    this.pump();
+  }
+
+  pump(): void {
+    for (const link of this.outgoing.values()) link.pump();
+  }
+
+  writeFlow(handle: number, deliveryCount: number, credit: number, drain = false): void {
+    const { writer } = this.output;
+    const mark = this.output.begin(this.channel, PERFORMATIVE.flow);
+    const { nextIncomingId, nextOutgoingId } = this;
+    const fields = [nextIncomingId, SESSION_WINDOW, nextOutgoingId, SESSION_WINDOW];
+    for (const field of [...fields, handle, deliveryCount, credit]) writer.uint(field);
+    writer.byte(Code.Null);
+    writer.value(drain);
+    writer.end(mark, 9);
+    this.output.end();
+  }
+}
+
+function asUint(field: QmfValue | undefined): number {
+  return typeof field === 'number' ? field >>> 0 : 0;
+}

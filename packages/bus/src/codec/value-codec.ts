@@ -1,0 +1,31 @@
+import type { QmfValue } from '#schema';
+import { DECODE_LIMITS, type DecodeLimits, Reader } from './reader.js';
+import { type Writer, written } from './writer.js';
+
+const writeValue = (writer: Writer, value: QmfValue) => writer.value(value);
+
+/** The AMQP 1.0 encoding of a value. */
+export function encodeValue(value: QmfValue): Uint8Array {
+  return written(writeValue, value);
+}
+
+/** How {@link decodeValue} reads. */
+export interface DecodeOptions extends Partial<DecodeLimits> {
+  /** Reads binary that is valid UTF-8 as text, which is how Qpid sends most strings. */
+  readonly binaryAsText?: boolean | undefined;
+}
+
+/**
+ * Reads one AMQP 1.0 value. Nothing is rounded, and lists and maps remember which of their items
+ * were UUIDs or whole floats. Throws PROTOCOL or LIMIT_EXCEEDED.
+ */
+export function decodeValue(bytes: Uint8Array, options: DecodeOptions = {}): QmfValue {
+  const { maxNesting = DECODE_LIMITS.maxNesting, maxElements = DECODE_LIMITS.maxElements } =
+    options;
+  const reader = new Reader(bytes);
+  reader.limits = { maxNesting, maxElements };
+  reader.binaryAsText = options.binaryAsText === true;
+  const value = reader.value();
+  if (reader.at < reader.end) throw reader.malformed('more follows the value');
+  return value;
+}

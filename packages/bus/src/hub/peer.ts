@@ -1,0 +1,257 @@
+import type { Socket } from 'node:net';
+import rhea, {
+  type Connection,
+  type ConnectionOptions,
+  type EventContext,
+  type Receiver,
+  type Sender,
+} from 'rhea';
+import { QmfError } from '#schema';
+import { type Log, messageOf, show } from '#schema/internal';
+import { HUB_CHECKS_USERS, HUB_PRODUCT } from '../amqp10/client.js';
+import type { Refusal } from '../amqp10/incoming-link.js';
+import { acceptStream, writePending } from '../amqp10/rhea-internals.js';
+import { Wire } from '../amqp10/wire.js';
+import { MessageHead } from '../codec/message-head.js';
+import { checkKey, MAX_KEY_BYTES } from '../limits.js';
+import type { RoutingTable } from '../routing/routing-table.js';
+import { isDirect } from '../routing/topic-pattern.js';
+import { type Address, bindingFilter, readAddress } from './addresses.js';
+import { mechanismsFor } from './login.js';
+import type { HubCounters, HubLimits } from './options.js';
+import type { Users } from './users.js';
+
+const UNSETTLED = 0;
+/** A client that asked for heartbeats more often than this would keep the hub busy. */
+const SHORTEST_IDLE_TIME = 50;
+
+type Deliver = (bytes: Buffer, ttl: number | undefined) => void;
+
+/** What all the connections of one hub share. */
+export interface HubState {
+  readonly limits: HubLimits;
+  readonly log: Log;
+  readonly users: Users | undefined;
+  readonly checksCertificates: boolean;
+  readonly routes: RoutingTable<Deliver>;
+  readonly peers: Set<Peer>;
+  readonly counters: HubCounters;
+}
+
+/** One client of the hub. Whatever it does wrong ends this connection and no other. */
+export class Peer {
+  private readonly wire: Wire;
+  private readonly connection: Connection;
+  private readonly handshakeTimer: NodeJS.Timeout;
+  private readonly name: string;
+  /** Every open link, with what undoes its binding. */
+  private readonly links = new Map<Sender | Receiver, () => void>();
+  private sessions = 0;
+  private userId: string | undefined;
+
+  constructor(
+    socket: Socket,
+    private readonly hub: HubState,
+  ) {
+    const { limits } = hub;
+    this.name = `${socket.remoteAddress} port ${socket.remotePort}`;
+    this.wire = new Wire(socket, limits, (cause) => this.release(cause));
+    const container = rhea.create_container();
+    container.sasl_server_mechanisms = this.saslMechanisms(socket);
+    this.connection = container.create_connection({
+      ...this.wire.connectionOptions,
+      offered_capabilities: ['ANONYMOUS-RELAY'],
+      properties: {
+        product: HUB_PRODUCT,
+        [HUB_CHECKS_USERS]: !!hub.users || hub.checksCertificates,
+      },
+      receiver_options: { max_message_size: limits.maxMessageSize },
+    } as unknown as ConnectionOptions);
+    this.wire.watch(this.connection);
+    this.handleEvents();
+    acceptStream(this.connection, this.wire.stream);
+    const late = `its handshake took over ${limits.handshakeTimeout} ms (handshakeTimeout)`;
+    this.handshakeTimer = setTimeout(() => this.cutOff(late), limits.handshakeTimeout);
+    hub.counters.connections = hub.peers.add(this).size;
+  }
+
+  sayGoodbye(): void {
+    if (!this.connection.is_open())
+      this.wire.fail(new QmfError('DISCONNECTED', 'the hub is closing'));
+    else
+      this.connection.close({
+        condition: 'amqp:connection:forced',
+        description: 'the hub is closing',
+      });
+  }
+
+  private saslMechanisms(socket: Socket): object {
+    const offered = Object.create(null);
+    for (const [name, logIn] of mechanismsFor(
+      socket,
+      this.hub.users,
+      this.hub.checksCertificates,
+    )) {
+      const exchange = {
+        outcome: false,
+        start: async (response: unknown) => {
+          // Nothing more is read until the outcome has been sent, and nothing at all after a refusal.
+          this.wire.pause();
+          const login = await logIn(Buffer.isBuffer(response) ? response : Buffer.alloc(0)).catch(
+            (error) => ({ refusal: messageOf(error) }),
+          );
+          exchange.outcome = 'userId' in login;
+          if ('userId' in login) this.userId = login.userId;
+          setImmediate(() => {
+            if ('userId' in login) this.wire.resume();
+            else this.wire.fail(new QmfError('UNAUTHENTICATED', login.refusal));
+          });
+        },
+      };
+      offered[name] = () => exchange;
+    }
+    return offered;
+  }
+
+  private handleEvents(): void {
+    const { connection } = this;
+    const on = (event: string, handle: (context: Required<EventContext>) => void) =>
+      connection.on(event, handle);
+    on('connection_open', () => {
+      clearTimeout(this.handshakeTimer);
+      const idleTime = connection.idle_time_out;
+      if (idleTime && !(idleTime >= SHORTEST_IDLE_TIME)) {
+        this.cutOff(`its idle time-out is under ${SHORTEST_IDLE_TIME} ms`);
+      }
+    });
+    on('session_open', () => {
+      if (!connection.is_remote_open())
+        this.wire.fail(new QmfError('PROTOCOL', 'it began before it opened'));
+      this.checkCount(++this.sessions, 'sessions');
+    });
+    on('session_close', ({ session }) => {
+      this.sessions--;
+      for (const link of this.links.keys()) if (link.session === session) this.forget(link);
+    });
+    on('sender_open', ({ sender }) => this.attach(sender, () => this.startListener(sender)));
+    on('receiver_open', ({ receiver }) =>
+      this.attach(receiver, () => this.startPublisher(receiver)),
+    );
+    on('sender_close', ({ sender }) => this.forget(sender));
+    on('receiver_close', ({ receiver }) => this.forget(receiver));
+  }
+
+  private attach(link: Sender | Receiver, start: () => Refusal | undefined): void {
+    this.links.set(link, () => undefined);
+    if (!this.checkCount(this.links.size, 'links')) return;
+    const refusal = start();
+    if (refusal) link.close(refusal);
+  }
+
+  private forget(link: Sender | Receiver): void {
+    this.links.get(link)?.();
+    this.links.delete(link);
+  }
+
+  private checkCount(count: number, what: string): boolean {
+    const { maxLinks } = this.hub.limits;
+    if (count > maxLinks) this.cutOff(`it has over ${maxLinks} ${what} (maxLinks)`);
+    return count <= maxLinks;
+  }
+
+  private startListener(sender: Sender): Refusal | undefined {
+    const { counters, routes, limits } = this.hub;
+    const address = readAddress(sender.source?.address);
+    if (!address) return notFound(sender.source?.address);
+    const binding = bindingFilter(sender.source);
+    const key = binding?.key ?? address.key ?? (isDirect(address.exchange) ? undefined : '#');
+    if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) {
+      const description = `a listener needs a binding key of at most ${MAX_KEY_BYTES} bytes`;
+      return { condition: 'amqp:invalid-field', description };
+    }
+    sender.set_source({ address: sender.source.address, filter: binding?.filter });
+    sender.set_target({} as { address: string });
+    const link = this.wire.newOutgoing(() => counters.dropped++);
+    this.wire.sendOn(sender, link, sender.snd_settle_mode !== UNSETTLED);
+    const deliver: Deliver = (bytes, ttl) => {
+      counters.routed++;
+      link.send(bytes, ttl);
+      if (this.wire.backlog > limits.maxBacklog) {
+        this.cutOff(`it is over ${limits.maxBacklog} bytes behind (maxBacklog)`);
+      }
+    };
+    this.links.set(sender, routes.bind(address.exchange, key, deliver));
+    return undefined;
+  }
+
+  private startPublisher(receiver: Receiver): Refusal | undefined {
+    const target = receiver.target?.address ?? undefined;
+    const address = readAddress(target);
+    if (target !== undefined && !address) return notFound(target);
+    receiver.set_source({} as { address: string });
+    receiver.set_target({ address: target as string });
+    this.wire.receiveOn(receiver, (bytes, isCut) => {
+      const refusal = this.route(bytes, isCut, address);
+      if (refusal === undefined) return undefined;
+      this.hub.counters.rejected++;
+      this.hub.log.write(
+        'warn',
+        `the hub rejected a message from ${this.name}: ${refusal.description}`,
+      );
+      return refusal;
+    });
+    return undefined;
+  }
+
+  private route(bytes: Buffer, isCut: boolean, target: Address | undefined): Refusal | undefined {
+    const { counters, routes, limits } = this.hub;
+    counters.received++;
+    if (isCut) {
+      const description = `it is over ${limits.maxMessageSize} bytes (maxMessageSize)`;
+      this.cutOff(`a message of its is over ${limits.maxMessageSize} bytes (maxMessageSize)`);
+      return { condition: 'amqp:link:message-size-exceeded', description };
+    }
+    try {
+      const head = new MessageHead(bytes);
+      const address = target ?? readAddress(head.to);
+      if (!address) return notFound(head.to);
+      const { userId } = this;
+      if (userId !== undefined && head.userId !== undefined && head.userId !== userId) {
+        const description = `its user_id is ${show(head.userId)}, but the sender is ${show(userId)}`;
+        return { condition: 'amqp:unauthorized-access', description };
+      }
+      const subject = address.key ?? head.subject ?? '';
+      checkKey(subject);
+      const message =
+        userId !== undefined && head.userId === undefined ? head.withUserId(userId) : bytes;
+      routes.route(address.exchange, subject, (deliver) => deliver(message, head.ttl));
+      return undefined;
+    } catch (error) {
+      return { condition: 'amqp:decode-error', description: messageOf(error) };
+    }
+  }
+
+  private cutOff(description: string): void {
+    if (this.connection.is_open()) {
+      this.connection.close({ condition: 'amqp:resource-limit-exceeded', description });
+      writePending(this.connection);
+    }
+    this.wire.fail(new QmfError('LIMIT_EXCEEDED', description));
+  }
+
+  private release(cause: QmfError): void {
+    const { peers, counters, log } = this.hub;
+    clearTimeout(this.handshakeTimer);
+    for (const link of this.links.keys()) this.forget(link);
+    peers.delete(this);
+    counters.connections = peers.size;
+    if (cause.code === 'DISCONNECTED') return;
+    counters.refused++;
+    log.write('warn', `the hub cut off ${this.name}: ${cause.message}`);
+  }
+}
+
+function notFound(address: unknown): Refusal {
+  const description = `${show(address)} is not qmf.<domain>.topic or qmf.<domain>.direct`;
+  return { condition: 'amqp:not-found', description };
+}

@@ -1,0 +1,79 @@
+import { readFile, rename, stat, writeFile } from 'node:fs/promises';
+import { QmfError } from '#schema';
+import { messageOf, show } from '#schema/internal';
+
+const NAME = /^[^\s:#\p{Cc}](?:[^:\p{Cc}]*[^\s:\p{Cc}])?$/u;
+
+const passwords = () => import('./passwords.js');
+
+/** The lines of a file as any editor may have saved it. */
+async function readLines(path: string, mayBeMissing = false): Promise<string[]> {
+  try {
+    const bytes = await readFile(path);
+    const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+    return new TextDecoder(encoding, { fatal: true })
+      .decode(bytes)
+      .trimEnd()
+      .split(/\r\n|\r|\n/);
+  } catch (cause) {
+    const { code } = cause as { code?: string };
+    if (code === 'ENOENT' && mayBeMissing) return [];
+    const reason = code === 'ENOENT' ? 'there is no such file' : messageOf(cause);
+    throw new QmfError('INVALID_ARGUMENT', `cannot read the users file ${path}: ${reason}`, {
+      cause,
+    });
+  }
+}
+
+async function parse(path: string, lines: string[]) {
+  const { isPasswordHash } = await passwords();
+  const users = new Map<string, { hash: string; line: number }>();
+  for (const [line, text] of lines.entries()) {
+    if (/^\s*(?:#|$)/.test(text)) continue;
+    const [name = '', hash, ...rest] = text.split(':').map((part) => part.trim());
+    // The line is not quoted, since it may hold a password that was typed in as it is.
+    const broken = (problem: string) =>
+      new QmfError('INVALID_ARGUMENT', `${path}, line ${line + 1}: ${problem}`);
+    if (!NAME.test(name) || !isPasswordHash(hash) || rest.length > 0) {
+      throw broken('expected name:hash, as "qmf hub add-user" writes it');
+    }
+    if (users.has(name)) throw broken(`${show(name)} is listed twice`);
+    users.set(name, { hash, line });
+  }
+  return users;
+}
+
+/** Password hashes by user name. The file has a `name:hash` line each; `#` starts a comment. */
+export async function readUsersFile(path: string): Promise<Map<string, string>> {
+  const users = await parse(path, await readLines(path));
+  return new Map([...users].map(([name, { hash }]) => [name, hash]));
+}
+
+/**
+ * Adds a user to a hub's users file, or changes that user's password. The file is made if need be,
+ * readable by its owner alone. A running hub sees the change at the next login.
+ */
+export async function addHubUser(path: string, name: string, password: string): Promise<void> {
+  if (typeof name !== 'string' || !NAME.test(name)) {
+    const rule = 'has no colon or control character, no leading #, and no space at either end';
+    throw new QmfError('INVALID_ARGUMENT', `a user name ${rule}, unlike ${show(name)}`);
+  }
+  if (typeof password !== 'string' || password === '' || password.includes('\0')) {
+    throw new QmfError('INVALID_ARGUMENT', 'a password is text, not empty, with no NUL character');
+  }
+  const hash = await (await passwords()).hashPassword(password);
+  const lines = await readLines(path, true);
+  lines[(await parse(path, lines)).get(name)?.line ?? lines.length] = `${name}:${hash}`;
+  const mode = (await stat(path).catch(() => undefined))?.mode ?? 0o600;
+  const draft = `${path}.${process.pid}.new`;
+  try {
+    await writeFile(draft, `${lines.join('\n')}\n`, { mode });
+    await rename(draft, path);
+  } catch (cause) {
+    throw new QmfError(
+      'INVALID_ARGUMENT',
+      `cannot write the users file ${path}: ${messageOf(cause)}`,
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,36 @@
+// What the agent and the console use besides the public API. Users cannot import it.
+export { Attachments } from './attachments.js';
+export { closable } from './bus.js';
+export { ByteReader } from './codec/byte-reader.js';
+export { DECODE_LIMITS, type DecodeLimits } from './codec/reader.js';
+export { MAX_KEY_BYTES } from './limits.js';
+export {
+  agentWords,
+  BROADCASTS,
+  Domain,
+  EVENTS,
+  eventStream,
+  fitSubject,
+  HEARTBEATS,
+  LOCATE_SUBJECT,
+  MAX_AGENT_NAME_BYTES,
+  REPLIES,
+  SEVERITY_WORDS,
+  subjectWord,
+} from './qmf/domain.js';
+export {
+  countOf,
+  exceptionBody,
+  expectMap,
+  FEATURES,
+  type Feature,
+  HeaderSets,
+  isPartial,
+  LIST,
+  MAP,
+  type Opcode,
+  readBody,
+  readException,
+  textHeader,
+} from './qmf/messages.js';
+export { decodeBlock, encodeRows } from './qmf/rows.js';

@@ -1,0 +1,66 @@
+import type { Logger } from '#schema';
+import { type Bus, type Closable, closable, type Message, type MessageHandler } from './bus.js';
+import { BusBase } from './bus-base.js';
+import { decodeMessage, encodeMessage } from './codec/message-codec.js';
+import { BUS_LIMITS, checkKey, checkMessageSize, HIGH_WATER } from './limits.js';
+import { RoutingTable } from './routing/routing-table.js';
+
+class MemoryBus extends BusBase implements Bus {
+  readonly address = 'memory';
+  readonly #routes = new RoutingTable<{ handler: MessageHandler; since: number }>();
+  #queue: Uint8Array[] = [];
+  #queuedBytes = 0;
+  #delivered = 0;
+  #delivery: Promise<void> | undefined;
+
+  get isConnected(): boolean {
+    return !this.isClosed;
+  }
+
+  publish(message: Message): boolean {
+    if (this.isClosed) throw this.closedError();
+    checkKey(message.subject);
+    const bytes = encodeMessage(message);
+    checkMessageSize(bytes.length, BUS_LIMITS.maxMessageSize);
+    this.#queue.push(bytes);
+    this.#queuedBytes += bytes.length;
+    this.counters.sent++;
+    this.#delivery ??= new Promise((resolve) => setImmediate(resolve)).then(() => this.#flush());
+    return this.#queuedBytes < HIGH_WATER;
+  }
+
+  async drained(): Promise<void> {
+    await this.#delivery;
+  }
+
+  async listen(exchange: string, pattern: string, handler: MessageHandler): Promise<Closable> {
+    if (this.isClosed) throw this.closedError();
+    checkKey(pattern);
+    return closable(this.#routes.bind(exchange, pattern, { handler, since: this.counters.sent }));
+  }
+
+  protected release(): Promise<void> {
+    return this.drained();
+  }
+
+  #flush(): void {
+    const queue = this.#queue;
+    this.#queue = [];
+    this.#queuedBytes = 0;
+    this.#delivery = undefined;
+    for (const bytes of queue) {
+      const number = this.#delivered++;
+      this.log.guard('reading a message', () => {
+        const message = decodeMessage(bytes);
+        this.#routes.route(message.exchange, message.subject, ({ handler, since }) => {
+          if (number >= since) this.deliver(handler, message);
+        });
+      });
+    }
+  }
+}
+
+/** A bus inside one process, with no socket. It carries the same encoded messages as a broker. */
+export function memoryBus(options: { logger?: Logger | undefined } = {}): Bus {
+  return new MemoryBus(options.logger);
+}

@@ -1,0 +1,20 @@
+const FIRST_DELAY = 100;
+
+/** Doubles up to `max`. Half of each delay is random, so that a fleet does not return as one. */
+export function backOff(attempt: number, max: number): number {
+  return Math.min(max, FIRST_DELAY * 2 ** attempt) * (0.5 + Math.random() / 2);
+}
+
+/** Resolves after a delay, or as soon as the signal aborts. */
+export function pause(delay: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = () => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', finish);
+      resolve();
+    };
+    const timer = setTimeout(finish, delay);
+    if (signal.aborted) finish();
+    else signal.addEventListener('abort', finish);
+  });
+}

@@ -1,0 +1,60 @@
+import { QmfError } from '#schema';
+import type { Log } from '#schema/internal';
+import type { BusCounters, Message, MessageHandler } from '../bus.js';
+import type { BusLimits } from '../limits.js';
+import type { Endpoint } from './endpoint.js';
+
+/** Certificates for `amqps://`, as PEM. The broker is verified unless that is switched off. */
+export interface TlsOptions {
+  /** The authorities to trust, in place of Node's. */
+  readonly ca?: string | Uint8Array | undefined;
+  /** The client certificate. With no user name it also authenticates, by SASL EXTERNAL. */
+  readonly cert?: string | Uint8Array | undefined;
+  /** The key of the client certificate. */
+  readonly key?: string | Uint8Array | undefined;
+  /** Unlocks the key. */
+  readonly passphrase?: string | undefined;
+  /** The name that the broker's certificate must have, if not the URL's host. */
+  readonly servername?: string | undefined;
+  /** False accepts any certificate, and so any impostor. */
+  readonly rejectUnauthorized?: boolean | undefined;
+}
+
+/** All that a transport needs to make one connection. */
+export interface Dial {
+  readonly endpoint: Endpoint;
+  readonly tls: TlsOptions | undefined;
+  readonly limits: BusLimits;
+  readonly trustUserId: boolean | undefined;
+  readonly counters: BusCounters;
+  readonly log: Log;
+  /** Destroys the socket, during the handshake or after it. */
+  readonly signal: AbortSignal;
+  /** Called when the connection ends, for any reason, perhaps more than once. */
+  readonly onLost: (cause: QmfError) => void;
+}
+
+/** One connection to one broker. It is never reopened; the bus makes another. */
+export interface Connection {
+  /** The bytes that wait to be sent. */
+  readonly backlog: number;
+  /** Called when the backlog has shrunk. */
+  onDrain: (() => void) | undefined;
+  publish(message: Message): void;
+  /** Resolves to a function that stops the listening. */
+  listen(exchange: string, pattern: string, handler: MessageHandler): Promise<() => void>;
+  /** Sends what is waiting and says goodbye. The caller bounds the time. */
+  close(): Promise<void>;
+}
+
+/** Whether trying again cannot help: a wrong password, certificate, virtual host or broker. */
+export function isPermanent(error: QmfError): boolean {
+  return !['DISCONNECTED', 'TIMEOUT', 'LIMIT_EXCEEDED'].includes(error.code);
+}
+
+export function unsupportedBroker(what: string): QmfError {
+  return new QmfError(
+    'UNSUPPORTED',
+    `${what} is not supported; use the qmf hub, RabbitMQ, qpidd or Qpid Dispatch Router`,
+  );
+}

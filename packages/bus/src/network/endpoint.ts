@@ -1,0 +1,80 @@
+import { QmfError } from '#schema';
+import { show } from '#schema/internal';
+
+export type Protocol = '1.0' | '0-9-1';
+
+/** One broker URL, taken apart. The password is in a closure, where no inspection finds it. */
+export interface Endpoint {
+  /** The URL without credentials or query, for messages. */
+  readonly address: string;
+  readonly host: string;
+  readonly port: number;
+  readonly isSecure: boolean;
+  readonly vhost: string | undefined;
+  readonly username: string | undefined;
+  readonly password: () => string;
+  /** Given in the URL, or undefined to find out. */
+  readonly protocol: Protocol | undefined;
+}
+
+/** No message here quotes the URL, since a malformed one may have its password anywhere. */
+function invalid(problem: string): QmfError {
+  return new QmfError('INVALID_ARGUMENT', `invalid broker URL: ${problem}`);
+}
+
+const ENCODE_HINT = 'percent-encode any of / ? # % in the user name or password';
+
+function decode(part: string): string {
+  try {
+    return decodeURIComponent(part);
+  } catch {
+    throw invalid(`it has a broken percent-escape; ${ENCODE_HINT}`);
+  }
+}
+
+function parseEndpoint(text: string, fallback: Credentials): Endpoint {
+  if (typeof text !== 'string' || !/^amqps?:\/\//i.test(text)) {
+    throw invalid('it must start with amqp:// or amqps://');
+  }
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url?.hostname || `${url.pathname}${url.search}${url.hash}`.includes('@')) {
+    throw invalid(`expected amqp://[user:password@]host[:port][/vhost]; ${ENCODE_HINT}`);
+  }
+  const protocol = url.searchParams.get('protocol') ?? undefined;
+  if (protocol !== undefined && protocol !== '1.0' && protocol !== '0-9-1') {
+    throw invalid('protocol must be 1.0 or 0-9-1');
+  }
+  const unknown = [...url.searchParams.keys()].find((name) => name !== 'protocol');
+  if (unknown !== undefined) throw invalid(`the only parameter is protocol, not ${show(unknown)}`);
+  const isSecure = url.protocol === 'amqps:';
+  const port = url.port ? Number(url.port) : isSecure ? 5671 : 5672;
+  const vhost = url.pathname.length > 1 ? decode(url.pathname.slice(1)) : undefined;
+  const password = decode(url.password) || (fallback.password ?? '');
+  return {
+    address: `${url.protocol}//${url.hostname}:${port}${vhost === undefined ? '' : url.pathname}`,
+    host: url.hostname.replace(/^\[|\]$/g, ''),
+    port,
+    isSecure,
+    vhost,
+    username: decode(url.username) || fallback.username,
+    password: () => password,
+    protocol,
+  };
+}
+
+export interface Credentials {
+  /** The user, for a URL that names none. */
+  readonly username?: string | undefined;
+  /** The password, for a URL that holds none. */
+  readonly password?: string | undefined;
+}
+
+/** Reads one URL, a list of them, or several joined by commas. */
+export function parseEndpoints(
+  urls: string | readonly string[],
+  fallback: Credentials,
+): Endpoint[] {
+  const list = typeof urls === 'string' ? urls.trim().split(/\s*,\s*(?=amqps?:\/\/)/i) : urls;
+  if (!Array.isArray(list) || list.length === 0) throw invalid('give a URL, or a list of them');
+  return list.map((url) => parseEndpoint(url, fallback));
+}

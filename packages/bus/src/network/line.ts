@@ -1,0 +1,129 @@
+import { QmfError } from '#schema';
+import type { MessageHandler } from '../bus.js';
+import type { Connection, Dial } from './connection.js';
+import { openConnection } from './open.js';
+import { socketError } from './socket.js';
+
+/** How long a closing connection may take to send what is waiting. */
+const CLOSE_TIMEOUT = 1000;
+
+export interface Binding {
+  readonly exchange: string;
+  readonly pattern: string;
+  readonly handler: MessageHandler;
+}
+
+/** The life of one connection. Every wait on it ends, at a deadline or when it is lost. */
+export class Line {
+  connection: Connection | undefined;
+  readonly lost: Promise<QmfError>;
+  private readonly cut = new AbortController();
+  private readonly bound = new Map<Binding, Promise<() => void>>();
+  private readonly waits = new Set<(cause: QmfError) => void>();
+  private readonly madeAt = performance.now();
+  private room: { promise: Promise<void>; resolve: () => void } | undefined;
+
+  constructor(private readonly dial: Omit<Dial, 'signal' | 'onLost'>) {
+    this.lost = new Promise((resolve) => this.waits.add(resolve));
+  }
+
+  get age(): number {
+    return performance.now() - this.madeAt;
+  }
+
+  /** Connects and binds. `onReady` runs in the same turn as the last look at `bindings`. */
+  async open(bindings: ReadonlySet<Binding>, stop: AbortSignal, onReady: () => void) {
+    const onStop = () => this.end(stop.reason);
+    stop.throwIfAborted();
+    stop.addEventListener('abort', onStop);
+    try {
+      const dial = { ...this.dial, signal: this.cut.signal, onLost: (e: QmfError) => this.end(e) };
+      this.connection = await this.within('the handshake', openConnection(dial));
+      for (;;) {
+        const unbound = [...bindings].filter((binding) => !this.bound.has(binding));
+        if (unbound.length === 0) break;
+        await Promise.all(unbound.map((binding) => this.bind(binding)));
+      }
+      for (const binding of this.bound.keys()) if (!bindings.has(binding)) this.unbind(binding);
+      this.cut.signal.throwIfAborted();
+      onReady();
+    } catch (error) {
+      const failure = socketError(error);
+      this.end(failure);
+      throw failure;
+    } finally {
+      stop.removeEventListener('abort', onStop);
+    }
+  }
+
+  async bind(binding: Binding): Promise<void> {
+    const { exchange, pattern, handler } = binding;
+    const listening = (this.connection as Connection).listen(exchange, pattern, handler);
+    this.bound.set(binding, listening);
+    await this.within(`listening to ${exchange}`, listening);
+  }
+
+  unbind(binding: Binding): void {
+    this.bound
+      .get(binding)
+      ?.then((stop) => stop())
+      .catch(() => undefined);
+    this.bound.delete(binding);
+  }
+
+  /** Resolves when fewer than `level` bytes wait, or the connection is lost. */
+  drained(level: number): Promise<void> | undefined {
+    const { connection } = this;
+    if (!connection || connection.backlog < level || this.cut.signal.aborted) return undefined;
+    if (this.room === undefined) {
+      let resolve = () => {};
+      const promise = new Promise<void>((done) => {
+        resolve = done;
+      });
+      this.room = { promise, resolve };
+      connection.onDrain = () => {
+        if (connection.backlog < level) this.makeRoom();
+      };
+    }
+    return this.room.promise;
+  }
+
+  async close(): Promise<void> {
+    const closing = this.connection?.close() ?? Promise.resolve();
+    await this.within('closing', closing, CLOSE_TIMEOUT).catch(() => undefined);
+    this.end(new QmfError('CLOSED', 'the bus is closed'));
+  }
+
+  private makeRoom(): void {
+    this.room?.resolve();
+    this.room = undefined;
+  }
+
+  private end(cause: QmfError): void {
+    if (this.cut.signal.aborted) return;
+    this.cut.abort(cause);
+    this.makeRoom();
+    for (const wait of this.waits) wait(cause);
+  }
+
+  private within<T>(what: string, work: Promise<T>, timeout = this.dial.limits.handshakeTimeout) {
+    return new Promise<T>((resolve, reject) => {
+      const finish = () => {
+        clearTimeout(timer);
+        this.waits.delete(fail);
+      };
+      const fail = (cause: unknown) => {
+        finish();
+        reject(cause);
+      };
+      const late = () => fail(new QmfError('TIMEOUT', `${what} took over ${timeout} ms`));
+      const timer = setTimeout(late, timeout);
+      this.waits.add(fail);
+      work.then((result) => {
+        finish();
+        resolve(result);
+      }, fail);
+      if (this.cut.signal.aborted) fail(this.cut.signal.reason);
+    });
+  }
+}

@@ -1,0 +1,62 @@
+import { connect, isIP, type Socket } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
+import { QmfError } from '#schema';
+import { messageOf } from '#schema/internal';
+import type { Dial } from './connection.js';
+
+const CERTIFICATE_FAULT = /CERT|UNABLE_TO_|^ERR_(?:TLS|SSL|OSSL)_/;
+
+const REASONS: Record<string, string> = {
+  ECONNREFUSED: 'the connection was refused',
+  ECONNRESET: 'the connection was reset',
+  ENOTFOUND: 'the host name was not found',
+  ERR_SSL_WRONG_VERSION_NUMBER: 'it does not speak TLS; try amqp://',
+};
+
+/** Says what a socket's error means. A fault of TLS is UNAUTHENTICATED, and so is not retried. */
+export function socketError(error: unknown): QmfError {
+  if (error instanceof QmfError) return error;
+  const { code = '', reason, cause } = error as { code?: string; reason?: string; cause?: unknown };
+  if (cause instanceof QmfError) return cause;
+  const text = REASONS[code] ?? reason ?? messageOf(error);
+  return CERTIFICATE_FAULT.test(code)
+    ? new QmfError('UNAUTHENTICATED', `TLS failed: ${text}`, { cause: error })
+    : new QmfError('DISCONNECTED', text, { cause: error });
+}
+
+export function socketOptions({ endpoint, tls, signal }: Dial) {
+  const { host, port, isSecure } = endpoint;
+  const secure = { servername: isIP(host) ? undefined : host, ...tls } as ConnectionOptions;
+  return { ...(isSecure && secure), host, port, signal, noDelay: true };
+}
+
+/** What an AMQP 1.0 client says first when it will authenticate. */
+export const SASL_HEADER = Buffer.from('AMQP\x03\x01\x00\x00', 'latin1');
+
+/**
+ * Connects, offers AMQP 1.0, and gives the first bytes of the answer, which tell what is there.
+ * The socket is left paused, with those bytes unread.
+ */
+export async function greet(dial: Dial): Promise<{ socket: Socket; answer: Buffer }> {
+  const options = socketOptions(dial);
+  const socket = dial.endpoint.isSecure
+    ? (await import('node:tls')).connect(options)
+    : connect(options);
+  socket.setNoDelay(true);
+  return new Promise((resolve, reject) => {
+    let answer = Buffer.alloc(0);
+    const onData = (chunk: Buffer) => {
+      answer = Buffer.concat([answer, chunk]);
+      // A TLS server answers plain text with an alert record, which is shorter than a header.
+      if (answer.length < SASL_HEADER.length && answer[0] === SASL_HEADER[0]) return;
+      socket.off('data', onData).pause().unshift(answer);
+      resolve({ socket, answer });
+    };
+    const hint = dial.endpoint.isSecure ? '' : ' (if it speaks TLS, use amqps://)';
+    socket.on('data', onData).on('error', (error) => reject(socketError(error)));
+    socket.once('close', () =>
+      reject(new QmfError('DISCONNECTED', `it closed without answering${hint}`)),
+    );
+    socket.write(SASL_HEADER);
+  });
+}

@@ -1,0 +1,28 @@
+import { QmfError } from '#schema';
+import { messageOf, show } from '#schema/internal';
+import type { Endpoint } from '../network/endpoint.js';
+import { socketError } from '../network/socket.js';
+
+/** Says what one of amqplib's errors means. It tells them apart only by their text. */
+export function rabbitError(error: unknown, endpoint: Endpoint): QmfError {
+  const text = messageOf(error);
+  const said = /with message "(.*)"/s.exec(text)?.[1] ?? text;
+  if (text.startsWith('Handshake terminated by server: 403')) {
+    const who =
+      endpoint.username === undefined
+        ? 'the default login'
+        : `the password of ${show(endpoint.username)}`;
+    return new QmfError('UNAUTHENTICATED', `${who} was refused`);
+  }
+  if (/SASL mechanism \w+ is not provided/.test(text)) return new QmfError('UNAUTHENTICATED', text);
+  if (text.startsWith('Expected ConnectionOpenOk') || /\b530\b/.test(text)) {
+    const vhost = show(endpoint.vhost ?? '/');
+    return new QmfError(
+      'FORBIDDEN',
+      `the virtual host ${vhost} does not exist, or this user may not use it`,
+    );
+  }
+  if (/\b403 \(ACCESS-REFUSED\)/.test(text)) return new QmfError('FORBIDDEN', said);
+  if (/\b406 \(PRECONDITION-FAILED\)/.test(text)) return new QmfError('INVALID_ARGUMENT', said);
+  return socketError(error);
+}

@@ -1,0 +1,178 @@
+import amqplib, { type Channel, type ChannelModel, type ConsumeMessage } from 'amqplib';
+import { QmfError } from '#schema';
+import type { Message, MessageHandler } from '../bus.js';
+import { asBuffer } from '../codec/byte-reader.js';
+import { checkMessageSize } from '../limits.js';
+import type { Connection, Dial } from '../network/connection.js';
+import { Outbox } from '../network/outbox.js';
+import { socketOptions } from '../network/socket.js';
+import { isDirect } from '../routing/topic-pattern.js';
+import { rabbitError } from './errors.js';
+
+/** amqplib buffers by count, not size, so this many bytes are handed over between its drains. */
+const HANDOVER_BYTES = 1024 * 1024;
+
+/** RabbitMQ over AMQP 0-9-1: two exchanges a domain, and an exclusive queue for each listener. */
+class RabbitConnection implements Connection {
+  onDrain: (() => void) | undefined;
+  private readonly outbox: Outbox<Message>;
+  private readonly exchanges = new Map<string, Promise<unknown>>();
+  /** Each reason not to publish now: a memory alarm, a full socket, an exchange being declared. */
+  private readonly holds = new Set<string>();
+  private handedOver = 0;
+
+  constructor(
+    private readonly model: ChannelModel,
+    private readonly channel: Channel,
+    private readonly dial: Dial,
+    private readonly userId: string | undefined,
+  ) {
+    this.outbox = new Outbox(() => dial.counters.dropped++);
+    model.on('blocked', (reason: string) => {
+      this.holds.add('blocked');
+      dial.log.write('warn', `${dial.endpoint.address} is not taking messages: ${reason}`);
+    });
+    model.on('unblocked', () => this.release('blocked'));
+    channel.on('drain', () => this.release('full'));
+    dial.signal.addEventListener('abort', () => this.outbox.dropAll());
+  }
+
+  get backlog(): number {
+    return this.outbox.bytes + (this.holds.has('blocked') ? HANDOVER_BYTES : 0);
+  }
+
+  publish(message: Message): void {
+    checkMessageSize(message.body.length, this.dial.limits.maxMessageSize);
+    // Publishing to an exchange that does not exist would close the channel.
+    if (!this.exchanges.has(message.exchange))
+      this.declare(message.exchange).catch(() => undefined);
+    if (this.holds.size === 0) this.send(message);
+    else this.outbox.add(message, message.body.length, message.ttl);
+  }
+
+  async listen(exchange: string, pattern: string, handler: MessageHandler): Promise<() => void> {
+    const { channel, dial } = this;
+    try {
+      await (this.exchanges.get(exchange) ?? this.declare(exchange));
+      const { queue } = await channel.assertQueue('', {
+        exclusive: true,
+        autoDelete: true,
+        durable: false,
+        arguments: { 'x-max-length-bytes': dial.limits.maxBacklog },
+      });
+      await channel.bindQueue(queue, exchange, pattern);
+      const onMessage = (delivery: ConsumeMessage | null) => {
+        if (delivery) handler(this.read(delivery));
+        else dial.onLost(new QmfError('DISCONNECTED', 'the broker deleted a listening queue'));
+      };
+      const { consumerTag } = await channel.consume(queue, onMessage, { noAck: true });
+      return () => void channel.cancel(consumerTag).catch(() => undefined);
+    } catch (error) {
+      throw rabbitError(error, dial.endpoint);
+    }
+  }
+
+  async close(): Promise<void> {
+    await new Promise<void>((resolve) => {
+      this.onDrain = () => this.outbox.isEmpty && resolve();
+      this.onDrain();
+    });
+    // Closing the channel first waits for what it has published.
+    await this.channel.close();
+    await this.model.close();
+  }
+
+  private async declare(exchange: string): Promise<void> {
+    const type = isDirect(exchange) ? 'direct' : 'topic';
+    const declared = this.channel.assertExchange(exchange, type, { durable: true });
+    this.exchanges.set(exchange, declared);
+    this.holds.add(exchange);
+    await declared;
+    this.release(exchange);
+  }
+
+  private release(hold: string): void {
+    this.holds.delete(hold);
+    while (this.holds.size === 0 && !this.dial.signal.aborted) {
+      const message = this.outbox.take();
+      if (message === undefined) break;
+      this.dial.log.guard('publishing', () => this.send(message));
+    }
+    this.onDrain?.();
+  }
+
+  private send(message: Message): void {
+    const { exchange, subject, body, headers, contentType, replyTo, correlationId, ttl } = message;
+    let hasRoom: boolean;
+    try {
+      hasRoom = this.channel.publish(exchange, subject, asBuffer(body), {
+        headers,
+        contentType,
+        replyTo,
+        correlationId: typeof correlationId === 'string' ? correlationId : undefined,
+        expiration: ttl === undefined ? undefined : Math.max(1, Math.ceil(ttl)),
+        userId: message.userId ?? this.userId,
+      });
+    } catch (error) {
+      throw rabbitError(error, this.dial.endpoint);
+    }
+    if (!hasRoom) this.holds.add('full');
+    this.handedOver += body.length;
+    if (this.handedOver < HANDOVER_BYTES) return;
+    // A round trip on the same channel ends only when all before it has left.
+    this.handedOver = 0;
+    this.holds.add('handover');
+    this.channel.checkExchange(exchange).then(
+      () => this.release('handover'),
+      () => undefined,
+    );
+  }
+
+  private read({ fields, properties, content }: ConsumeMessage): Message {
+    const isTooLarge = content.length > this.dial.limits.maxMessageSize;
+    return {
+      exchange: fields.exchange,
+      subject: fields.routingKey,
+      body: isTooLarge ? new Uint8Array(0) : content,
+      headers: properties.headers,
+      contentType: properties.contentType,
+      replyTo: properties.replyTo,
+      correlationId: properties.correlationId,
+      ttl: Number(properties.expiration) || undefined,
+      userId: this.dial.trustUserId === false ? undefined : properties.userId,
+      isTooLarge,
+    };
+  }
+}
+
+export async function openRabbitMq(dial: Dial): Promise<Connection> {
+  const { endpoint, limits } = dial;
+  const usesCertificate = endpoint.username === undefined && dial.tls?.cert !== undefined;
+  const { username = 'guest' } = endpoint;
+  const password = endpoint.username === undefined ? 'guest' : endpoint.password();
+  const lost = (error: unknown) =>
+    dial.onLost(rabbitError(error ?? new Error('the broker closed the connection'), endpoint));
+  try {
+    const model = await amqplib.connect(
+      {
+        protocol: endpoint.isSecure ? 'amqps' : 'amqp',
+        hostname: endpoint.host,
+        port: endpoint.port,
+        vhost: encodeURIComponent(endpoint.vhost ?? '/'),
+        heartbeat: Math.ceil(limits.idleTimeout / 2000),
+      },
+      {
+        ...socketOptions(dial),
+        credentials: usesCertificate
+          ? amqplib.credentials.external()
+          : amqplib.credentials.plain(username, password),
+      },
+    );
+    model.on('error', lost).on('close', lost);
+    const channel = await model.createChannel();
+    channel.on('error', lost);
+    return new RabbitConnection(model, channel, dial, usesCertificate ? undefined : username);
+  } catch (error) {
+    throw rabbitError(error, endpoint);
+  }
+}

@@ -1,0 +1,25 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const shared = fileURLToPath(new URL('../../../shared', import.meta.url));
+
+/** Skips a test that lacks something, with a message. With QMF_TEST_STRICT=1 it fails instead. */
+export function needs(context, isPresent, what) {
+  if (isPresent) return;
+  if (process.env.QMF_TEST_STRICT === '1') throw new Error(`${what} is required, but missing`);
+  context.skip(`${what} is not available`);
+}
+
+/** A file among the recordings and schemas from Apache Qpid, which sit beside the checkout. */
+export const sharedPath = (relative) => join(shared, relative);
+
+export function needsShared(context) {
+  needs(context, existsSync(sharedPath('qpid')), 'the material from Apache Qpid (../shared/qpid)');
+}
+
+/** Where a program is on the PATH, or undefined. */
+export function findProgram(name) {
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
