@@ -2,3 +2,4 @@
 // This file is CommonJS because `require` is both synchronous and visible to bundlers.
 exports.loadAjv = () => require('ajv');
 exports.loadRe2 = () => require('re2js');
+exports.loadXml = () => require('@rgrove/parse-xml');

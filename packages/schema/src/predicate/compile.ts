@@ -1,11 +1,9 @@
 import { compare } from './compare.js';
+import type { Test, Values } from './compiled.js';
 import { type Comparison, isGroup, type Operand, type Predicate, termsOf } from './list-form.js';
 import { dataPatternMatcher, Patterns } from './patterns.js';
+import { shortcut } from './shortcuts.js';
 
-export type Values = { readonly [name: string]: unknown };
-
-/** `subject` is what the values belong to; only reserved names look at it. */
-export type Test<T> = (values: Values, subject: T) => boolean;
 export type Reader<T> = (values: Values, subject: T) => unknown;
 
 /** Gives the reader of a reserved name, and undefined for an ordinary one. */
@@ -33,7 +31,7 @@ export function compile<T>(predicate: Predicate, reserved: ReservedNames<T>): Te
     const general: Test<T> = (values, subject) =>
       compare(operator, a(values, subject), b(values, subject));
     const isSimple = typeof left === 'string' && typeof right !== 'string' && !reserved(left);
-    return (isSimple && shortcut(operator, left, right[1], general)) || general;
+    return (isSimple && shortcut<T>(operator, left, right[1], general)) || general;
   }
 
   function match(left: Operand, right: Operand): Test<T> {
@@ -74,39 +72,4 @@ function any<T>(tests: Test<T>[]): Test<T> {
   const [a, b] = tests;
   if (a && b && tests.length === 2) return (v, subject) => a(v, subject) || b(v, subject);
   return (values, subject) => tests.some((test) => test(values, subject));
-}
-
-/**
- * The usual comparison, a name against a constant, for values of the constant's own kind. Others
- * fall back on `general`. Whether the key is an own one is asked last, when it can still matter.
- */
-function shortcut<T>(
-  operator: Comparison,
-  name: string,
-  constant: unknown,
-  general: Test<T>,
-): Test<T> | undefined {
-  if (typeof constant === 'number') {
-    const below = operator === 'lt' || operator === 'le' || operator === 'ne';
-    const above = operator === 'gt' || operator === 'ge' || operator === 'ne';
-    const equal = operator === 'eq' || operator === 'le' || operator === 'ge';
-    const unordered = operator === 'ne';
-    return (values, subject) => {
-      const x = values[name];
-      if (typeof x !== 'number') return general(values, subject);
-      const holds =
-        x < constant ? below : x > constant ? above : x === constant ? equal : unordered;
-      return holds && hasOwn(values, name);
-    };
-  }
-  if (operator !== 'eq' && operator !== 'ne') return undefined;
-  const wanted = operator === 'eq';
-  if (typeof constant === 'string') {
-    return (values, subject) => {
-      const x = values[name];
-      if (typeof x !== 'string') return general(values, subject);
-      return (x === constant) === wanted && hasOwn(values, name);
-    };
-  }
-  return undefined;
 }

@@ -1,0 +1,26 @@
+import { CommanderError } from 'commander';
+import { printDiagnostic } from '../terminal/output.js';
+
+/** The exit statuses besides 0. */
+export const EXIT = { failed: 1, usage: 2 } as const;
+
+/** The codes of a QmfError that put the fault with what the user gave. */
+const USAGE_CODES: unknown[] = ['INVALID_ARGUMENT', 'INVALID_QUERY', 'INVALID_SCHEMA'];
+
+/** Wrong usage or input. The message names the cause, and the cure if there is one. */
+export class UsageError extends Error {}
+
+/** The message of anything that can be thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Prints what ended a command, without a stack, and gives the exit status. */
+export function report(error: unknown): number {
+  // Commander has printed its own message, or the help.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.usage;
+  printDiagnostic(messageOf(error));
+  // The class is not imported, so that `--help` need not load the library.
+  const code = error instanceof Error && error.name === 'QmfError' && Reflect.get(error, 'code');
+  return error instanceof UsageError || USAGE_CODES.includes(code) ? EXIT.usage : EXIT.failed;
+}

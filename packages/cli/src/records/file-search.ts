@@ -1,0 +1,69 @@
+import {
+  formatJson,
+  parseJson,
+  QmfData,
+  type QmfMap,
+  type QmfQuery,
+  readSnapshot,
+  type SnapshotLayout,
+  type SnapshotRecord,
+  withWireTypes,
+} from '#schema';
+import { chunksOf, inputError } from '../files/input.js';
+import { UnseenNames } from './unseen-names.js';
+
+/** One run of a query over saved records. */
+export class FileSearch {
+  /** That of the first file that is not blank. Known by the first match or the end. */
+  layout: SnapshotLayout | undefined;
+  /** The predicate's names that no record has had so far. */
+  readonly names: UnseenNames;
+
+  constructor(private readonly query: QmfQuery) {
+    this.names = new UnseenNames(query);
+  }
+
+  /** The JSON of each match, as the files are read. */
+  async *matches(files: readonly string[]): AsyncGenerator<string, void> {
+    let wanted = this.query.limit ?? Number.POSITIVE_INFINITY;
+    for (const file of files) {
+      const snapshot = readSnapshot(chunksOf(file));
+      try {
+        for await (const { record, json } of snapshot.entries()) {
+          this.layout ??= snapshot.layout;
+          if (wanted === 0) return;
+          this.names.see(record);
+          const result = this.query.evaluate(record) && this.resultOf(record, json);
+          if (!result) continue;
+          yield result;
+          if (--wanted === 0) return;
+        }
+      } catch (error) {
+        throw inputError(file, error);
+      }
+      this.layout ??= snapshot.layout;
+    }
+  }
+
+  /** What the query asks for of a record that matches, if the record has it. */
+  private resultOf(record: SnapshotRecord, json: string): string | undefined {
+    const { target, select } = this.query;
+    const isData = record instanceof QmfData;
+    if (target === 'object_id') {
+      return isData && record.objectId ? formatJson(record.objectId) : undefined;
+    }
+    if (select === undefined) return json;
+    if (!isData) return formatJson(only(select, record));
+    const map = parseJson(json) as QmfMap;
+    return formatJson({ ...map, _values: only(select, map._values as QmfMap) });
+  }
+}
+
+function only(names: readonly string[], values: QmfMap): QmfMap {
+  // A spread would forget which whole numbers are floats.
+  const copy = withWireTypes(values, {});
+  for (const name of Object.keys(copy)) {
+    if (!names.includes(name)) Reflect.deleteProperty(copy, name);
+  }
+  return copy;
+}

@@ -1,0 +1,109 @@
+import { show } from '../errors/show.js';
+
+const WORD = /[\w.+-]*/y;
+const NEXT = /[\p{L}\p{N}_.+-]{1,40}|[\s\S]/uy;
+const ESCAPE = /["\\/bfnrt]|u[0-9a-fA-F]{4}/y;
+const LONGEST_ESCAPE = 6;
+const HINTS = new Map([
+  ['/', 'JSON has no comments'],
+  ['#', 'JSON has no comments'],
+  ["'", 'JSON takes double quotes'],
+  ['“', 'JSON takes straight double quotes'],
+]);
+
+/** Why JSON text cannot be read, and where. Whoever knows the text's place makes it an error. */
+export class JsonFault {
+  constructor(
+    readonly problem: string,
+    readonly at: number,
+    /** The text stops too early, so that more of it might mend the fault. */
+    readonly isCutShort = false,
+  ) {}
+}
+
+/** A position in JSON text. It throws {@link JsonFault}. */
+export class Tokens {
+  private kept = '';
+  private keptUpTo: number;
+
+  constructor(
+    readonly text: string,
+    public at = 0,
+  ) {
+    this.keptUpTo = at;
+  }
+
+  /** What has been read, as it is written, but without the white space between tokens. */
+  get compact(): string {
+    return this.kept + this.text.slice(this.keptUpTo, this.at);
+  }
+
+  /** The first character of the next token. */
+  peek(): string | undefined {
+    const { text, at: start } = this;
+    let at = start;
+    for (let code = text.charCodeAt(at); code <= 32; code = text.charCodeAt(++at)) {
+      if (code !== 32 && code !== 10 && code !== 13 && code !== 9) break;
+    }
+    if (at > start) {
+      this.kept += text.slice(this.keptUpTo, start);
+      this.at = this.keptUpTo = at;
+    }
+    return text[at];
+  }
+
+  take(char: string): boolean {
+    if (this.peek() !== char) return false;
+    this.at++;
+    return true;
+  }
+
+  /** Takes what may be a number or a literal. */
+  word(): string {
+    WORD.lastIndex = this.at;
+    WORD.test(this.text);
+    const word = this.text.slice(this.at, WORD.lastIndex);
+    this.at = WORD.lastIndex;
+    return word;
+  }
+
+  /** Takes the string whose opening quote is next. */
+  string(): string {
+    const { text, at: start } = this;
+    let hasEscapes = false;
+    let at = start + 1;
+    for (let code = text.charCodeAt(at); code !== 34; code = text.charCodeAt(++at)) {
+      if (code === 92) {
+        hasEscapes = true;
+        at = this.endOfEscape(at);
+      } else if (at >= text.length || code === 10 || code === 13) {
+        throw new JsonFault('this text has no closing quote', start, at >= text.length);
+      } else if (code < 32) {
+        throw new JsonFault(`${show(text[at])} must be written as an escape in JSON text`, at);
+      }
+    }
+    this.at = at + 1;
+    return hasEscapes ? JSON.parse(text.slice(start, this.at)) : text.slice(start + 1, at);
+  }
+
+  /** The fault of finding something else at `at`. */
+  expected(what: string, at = this.at): JsonFault {
+    NEXT.lastIndex = at;
+    const found = NEXT.exec(this.text)?.[0];
+    if (found === undefined) return new JsonFault(`expected ${what}, found the end`, at, true);
+    const hint = HINTS.has(found) ? `; ${HINTS.get(found)}` : '';
+    const mayGoOn = at + found.length === this.text.length;
+    return new JsonFault(`expected ${what}, found ${show(found)}${hint}`, at, mayGoOn);
+  }
+
+  private endOfEscape(backslash: number): number {
+    ESCAPE.lastIndex = backslash + 1;
+    if (ESCAPE.test(this.text)) return ESCAPE.lastIndex - 1;
+    const mayGoOn = backslash + LONGEST_ESCAPE > this.text.length;
+    throw new JsonFault(
+      'this is not a JSON escape; write \\\\ for a backslash',
+      backslash,
+      mayGoOn,
+    );
+  }
+}

@@ -1,0 +1,59 @@
+import { QmfError } from '../errors/qmf-error.js';
+import { show } from '../errors/show.js';
+import { printable } from '../json/format.js';
+import { ChunkDecoder } from '../text/decoder.js';
+import type { SnapshotLayout, SnapshotRecord } from './record.js';
+import { type Entry, Splitter } from './splitter.js';
+
+type Chunk = string | Uint8Array;
+type Chunks = Iterable<Chunk> | AsyncIterable<Chunk>;
+
+/** The records of a snapshot, read as they are asked for. It can be iterated once. */
+export interface Snapshot extends AsyncIterable<SnapshotRecord> {
+  /** How the input is laid out. Known by the first record or the end, unless it is blank. */
+  readonly layout: SnapshotLayout | undefined;
+  /**
+   * Each record with its JSON on one line, spelt as in the input. Giving that to
+   * {@link writeSnapshot} copies the record with every key and digit, known or not.
+   */
+  entries(): AsyncIterable<{ readonly record: SnapshotRecord; readonly json: string }>;
+}
+
+/**
+ * Reads a JSON array, JSON Lines, or any sequence of objects and arrays of objects, from text,
+ * bytes (UTF-8 or UTF-16), or chunks of either, such as a stream. Memory does not grow with the
+ * number of records. A record with `_values` becomes a QmfData or QmfEvent; others stay maps.
+ *
+ * Iteration gives every record before a fault, then throws a QmfError whose `data` has the `line`
+ * and the `column`.
+ */
+export function readSnapshot(source: Chunk | Chunks): Snapshot {
+  const chunks = chunksOf(source);
+  const splitter = new Splitter();
+  let isRead = false;
+
+  async function* read<T>(pick: (entry: Entry) => T): AsyncGenerator<T> {
+    if (isRead) throw new QmfError('CLOSED', 'a snapshot can be iterated only once');
+    isRead = true;
+    const decoder = new ChunkDecoder();
+    for await (const chunk of chunks) {
+      for (const entry of splitter.push(decoder.push(chunk), false)) yield pick(entry);
+    }
+    for (const entry of splitter.push(decoder.end(), true)) yield pick(entry);
+  }
+
+  return {
+    get layout() {
+      return splitter.layout;
+    },
+    entries: () => read(({ record, json }) => ({ record, json: printable(json) })),
+    [Symbol.asyncIterator]: () => read(({ record }) => record),
+  };
+}
+
+function chunksOf(source: Chunk | Chunks): Chunks {
+  if (typeof source === 'string' || ArrayBuffer.isView(source)) return [source as Chunk];
+  if (Symbol.iterator in Object(source) || Symbol.asyncIterator in Object(source)) return source;
+  const message = `a snapshot is read from text, bytes or chunks of them, not ${show(source)}`;
+  throw new QmfError('INVALID_ARGUMENT', message);
+}
