@@ -54,15 +54,18 @@ export function eachTest(predicate: Predicate, visit: (test: Predicate) => void)
   else for (const term of termsOf(predicate)) eachTest(term, visit);
 }
 
+/** The error for a fault in the item that `path` leads to, one index for each level. */
+function errorAtPath(problem: string, path: readonly number[]): QmfError {
+  const place = path.map((index) => `[${index}]`).join('');
+  return new QmfError('INVALID_QUERY', `invalid predicate${place && ` at ${place}`}: ${problem}`);
+}
+
 /** Checks a list-form predicate, all of it, and gives its normal form. */
-export function normalize(input: unknown): Predicate {
+export function normalize(input: unknown, errorAt = errorAtPath): Predicate {
   const path: number[] = [];
   let terms = 0;
 
-  function invalid(problem: string, ...deeper: number[]): QmfError {
-    const place = [...path, ...deeper].map((index) => `[${index}]`).join('');
-    return new QmfError('INVALID_QUERY', `invalid predicate${place && ` at ${place}`}: ${problem}`);
-  }
+  const invalid = (problem: string, ...deeper: number[]) => errorAt(problem, [...path, ...deeper]);
 
   function constant(value: unknown, index: number): Operand {
     if (typeof value === 'bigint') return ['quote', narrow(value)];

@@ -17,7 +17,22 @@ export function readPredicate(input: PredicateInput): Predicate {
   if (scanner.peek() !== '[') return normalize(readInfix(scanner));
   const list = readListText(scanner);
   if (!scanner.atEnd) throw scanner.expected('the end');
-  return normalize(bareTruthsAsOperators(list));
+  return normalize(bareTruthsAsOperators(list), (problem, path) =>
+    scanner.error(problem, startOfItem(input, path)),
+  );
+}
+
+/** Where the item that `path` leads to starts, in list text that is known to be well-formed. */
+function startOfItem(text: string, path: readonly number[]): number {
+  const scanner = new Scanner(text);
+  for (const index of path) {
+    scanner.take('[');
+    for (let skipped = 0; skipped < index; skipped++) {
+      readListText(scanner);
+      scanner.take(',');
+    }
+  }
+  return scanner.mark();
 }
 
 /** Qpid's tools write `[true]` for `["true"]`. Only a predicate's head is read that way. */
