@@ -59,6 +59,7 @@ const checkApiQuery = shapeCheck<{
 export function readQueryMap(map: unknown): QueryOptions {
   if (isMap(map) && map._what === undefined && (map.query ?? map.what) !== undefined) {
     const query = checkApiQuery(map.query ?? map);
+    refuseMixedSpelling(query, 'what', '_where');
     const [what, detail] =
       typeof query.what === 'string' ? [query.what] : (Object.entries(query.what)[0] ?? ['']);
     const target = readTarget(what);
@@ -71,6 +72,7 @@ export function readQueryMap(map: unknown): QueryOptions {
     };
   }
   const query = checkWireQuery(map);
+  refuseMixedSpelling(query, '_what', 'where');
   const target = readTarget(query._what);
   return {
     target,
@@ -94,6 +96,13 @@ export function writeQueryMap(query: QmfQuery): QmfMap {
     'x-select': query.select,
     'x-limit': query.limit,
   });
+}
+
+/** Other unknown keys are ignored, but a query that lost its predicate would match everything. */
+function refuseMixedSpelling(query: object, what: string, foreignWhere: string): void {
+  if (!Object.hasOwn(query, foreignWhere)) return;
+  const cure = `write ${what.replace('what', 'where')}, not ${foreignWhere}`;
+  throw new QmfError('INVALID_QUERY', `malformed query: beside ${what}, ${cure}`);
 }
 
 function readTarget(what: string): QueryTarget {

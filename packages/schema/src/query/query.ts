@@ -1,6 +1,7 @@
 import type { Shape } from '../classes/definition.js';
 import { SchemaClass } from '../classes/schema-class.js';
 import { QmfData } from '../data/data.js';
+import { didYouMean } from '../errors/nearest.js';
 import { messageOf, QmfError } from '../errors/qmf-error.js';
 import { show } from '../errors/show.js';
 import { type ClassSelector, parseSelector, SchemaClassId, selects } from '../ids/class-id.js';
@@ -15,6 +16,8 @@ import { classIdOf, memberNames, reservedReader } from './reserved-names.js';
 import { checkNames, namesIn } from './unknown-names.js';
 
 const TARGETS = ['object', 'object_id', 'schema', 'schema_id', 'schema_package', 'agent'] as const;
+const OPTIONS = ['target', 'class', 'id', 'where', 'select', 'limit'];
+const CLASS_PARTS = ['packageName', 'className', 'type', 'hash'];
 
 /** What a query asks for. */
 export type QueryTarget = (typeof TARGETS)[number];
@@ -58,6 +61,7 @@ export class QmfQuery {
   readonly #isSelective: boolean;
 
   constructor(options: QueryOptions = {}) {
+    checkOptionNames(options);
     const { target = 'object', select, limit } = options;
     if (!TARGETS.includes(target)) {
       throw invalid(`a query's target is one of ${TARGETS.join(', ')}, not ${show(target)}`);
@@ -142,6 +146,19 @@ export function identifies(id: ObjectId, other: ObjectId): boolean {
   );
 }
 
+/** A predicate in place of the options, or under a misspelt name, would match everything. */
+function checkOptionNames(options: unknown): void {
+  if (typeof options !== 'object' || options === null || isList(options)) {
+    throw invalid(`a query takes options such as { where }, not ${show(options)}`);
+  }
+  if (!(options instanceof QmfQuery)) checkKeys('a query has no option', options, OPTIONS);
+}
+
+function checkKeys(complaint: string, given: object, known: readonly string[]): void {
+  const key = Object.keys(given).find((each) => !known.includes(each));
+  if (key !== undefined) throw invalid(`${complaint} ${show(key)}${didYouMean(key, known)}`);
+}
+
 /** A quick test for the usual record; whatever it misses takes the general path. */
 function isPlain(subject: unknown): subject is Values {
   return (subject as object | undefined)?.constructor === Object;
@@ -162,7 +179,10 @@ function readClass(name: ClassName | undefined): ClassSelector | undefined {
     return { packageName: name.packageName, className: name.className, type: name.type };
   }
   if (typeof name === 'string') return parseSelector(name);
-  if (isMap(name)) return { ...(name as ClassSelector) };
+  if (isMap(name)) {
+    checkKeys(`a query's class has no part`, name, CLASS_PARTS);
+    return { ...(name as ClassSelector) };
+  }
   throw invalid(`a query's class is a definition, an id or a name, not ${show(name)}`);
 }
 
