@@ -96,6 +96,7 @@ export class JsonParser extends Tokens {
   }
 
   private newKey(map: MutableMap): string {
+    if (this.peek() === '}') throw new JsonFault('JSON allows no comma before "}"', this.at);
     if (this.peek() !== '"') throw this.expected('a key in double quotes');
     const start = this.at;
     const key = this.string();

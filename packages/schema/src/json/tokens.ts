@@ -7,6 +7,7 @@ const LONGEST_ESCAPE = 6;
 const HINTS = new Map([
   ['/', 'JSON has no comments'],
   ['#', 'JSON has no comments'],
+  ['`', 'remove the Markdown fence around the JSON'],
   ["'", 'JSON takes double quotes'],
   ['“', 'JSON takes straight double quotes'],
 ]);

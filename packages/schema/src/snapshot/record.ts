@@ -13,11 +13,18 @@ export type SnapshotRecord = QmfData | QmfMap;
 /** One JSON array, or JSON Lines. */
 export type SnapshotLayout = 'array' | 'lines';
 
+/** Never written. A later format that this release would misread says so with another number. */
+const VERSION = 1;
 const TIMESTAMPS = ['_create_ts', '_update_ts', '_delete_ts', '_timestamp'];
 
 /** The record that a parsed map spells. It takes the map over. */
 export function readRecord(map: MutableMap): SnapshotRecord {
   if (map._values === undefined) return reviveEntries(map);
+  const version = map['x-snapshot-version'] ?? VERSION;
+  if (version !== VERSION) {
+    const problem = `x-snapshot-version is ${show(version)}, but this release reads only ${VERSION}`;
+    throw new QmfError('INVALID_ARGUMENT', `${problem}; upgrade qmf`);
+  }
   for (const field of TIMESTAMPS) {
     const moment = map[field] ?? 0n;
     if (typeof moment === 'bigint') continue;

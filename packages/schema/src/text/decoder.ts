@@ -58,21 +58,32 @@ export class ChunkDecoder {
     if (encoding === 'utf-32') {
       return { text: '', problem: 'this is UTF-32 or binary data; save it as UTF-8' };
     }
-    const strict = new TextDecoder(encoding, { fatal: true });
-    // The strict decoder does not say where it failed. This one leaves a mark there.
-    const lenient = new TextDecoder(encoding);
+    // A decoder does not say where it failed. The second stays a chunk behind, to find the place.
+    const scout = new TextDecoder(encoding, { fatal: true });
+    const follower = new TextDecoder(encoding, { fatal: true });
     this.decode = (bytes, stream) => {
-      const text = lenient.decode(bytes, { stream });
       try {
-        strict.decode(bytes, { stream });
-        return { text };
+        scout.decode(bytes, { stream });
       } catch {
         const problem = `the bytes here are not ${encoding.toUpperCase()}; save the file as UTF-8`;
-        return { text: text.slice(0, text.indexOf('\ufffd')), problem };
+        return { text: textBeforeFault(follower, bytes), problem };
       }
+      return { text: follower.decode(bytes, { stream }) };
     };
     return this.decode(head, true);
   }
+}
+
+function textBeforeFault(decoder: InstanceType<typeof TextDecoder>, bytes: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at++) {
+    try {
+      text += decoder.decode(bytes.subarray(at, at + 1), { stream: true });
+    } catch {
+      break;
+    }
+  }
+  return text;
 }
 
 /** The text of a whole file, without a byte-order mark. Throws `code` if it cannot be read. */
