@@ -27,7 +27,7 @@ export async function run(first: string | undefined, rest: string[], options: Ev
   const matches = search.matches(files);
   if (options.count) await print(`${await count(matches)}\n`);
   else await printInLayout(matches, search);
-  for (const warning of search.names.warnings()) printDiagnostic(warning);
+  for (const warning of search.warnings()) printDiagnostic(warning);
 }
 
 function queryOf(predicate: string | undefined, files: readonly string[]): QmfQuery {

@@ -9,15 +9,15 @@ import {
   type SnapshotRecord,
   withWireTypes,
 } from '#schema';
-import { chunksOf, inputError } from '../files/input.js';
+import { chunksOf, inputError, STANDARD_INPUT } from '../files/input.js';
 import { UnseenNames } from './unseen-names.js';
 
 /** One run of a query over saved records. */
 export class FileSearch {
   /** That of the first file that is not blank. Known by the first match or the end. */
   layout: SnapshotLayout | undefined;
-  /** The predicate's names that no record has had so far. */
-  readonly names: UnseenNames;
+  private readonly names: UnseenNames;
+  private readonly blankFiles: string[] = [];
 
   constructor(private readonly query: QmfQuery) {
     this.names = new UnseenNames(query);
@@ -42,7 +42,15 @@ export class FileSearch {
         throw inputError(file, error);
       }
       this.layout ??= snapshot.layout;
+      // A pipe is blank whenever the command before it matched nothing.
+      if (!snapshot.layout && file !== STANDARD_INPUT) this.blankFiles.push(file);
     }
+  }
+
+  /** What may explain a result with too few matches. Complete once they have all been read. */
+  warnings(): string[] {
+    const blanks = this.blankFiles.map((file) => `warning: ${file} is empty`);
+    return [...blanks, ...this.names.warnings()];
   }
 
   /** What the query asks for of a record that matches, if the record has it. */
