@@ -3,14 +3,16 @@ export { Attachments } from './attachments.js';
 export { closable } from './bus.js';
 export { ByteReader } from './codec/byte-reader.js';
 export { DECODE_LIMITS, type DecodeLimits } from './codec/reader.js';
-export { MAX_KEY_BYTES } from './limits.js';
+export { joinList } from './codec/value-codec.js';
+export { backOff } from './network/back-off.js';
 export {
   agentWords,
   BROADCASTS,
+  canNarrowBy,
   Domain,
   EVENTS,
   eventStream,
-  fitSubject,
+  eventSubject,
   HEARTBEATS,
   LOCATE_SUBJECT,
   MAX_AGENT_NAME_BYTES,
@@ -18,6 +20,7 @@ export {
   SEVERITY_WORDS,
   subjectWord,
 } from './qmf/domain.js';
+export { MatchSet } from './qmf/match-set.js';
 export {
   countOf,
   exceptionBody,
@@ -31,6 +34,8 @@ export {
   type Opcode,
   readBody,
   readException,
+  SUBSCRIPTION_TERMS,
   textHeader,
 } from './qmf/messages.js';
 export { decodeBlock, encodeRows } from './qmf/rows.js';
+export { type Timer, Timers } from './timers.js';

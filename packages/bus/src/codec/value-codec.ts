@@ -1,4 +1,5 @@
 import type { QmfValue } from '#schema';
+import { Code } from './format-codes.js';
 import { DECODE_LIMITS, type DecodeLimits, Reader } from './reader.js';
 import { type Writer, written } from './writer.js';
 
@@ -7,6 +8,16 @@ const writeValue = (writer: Writer, value: QmfValue) => writer.value(value);
 /** The AMQP 1.0 encoding of a value. */
 export function encodeValue(value: QmfValue): Uint8Array {
   return written(writeValue, value);
+}
+
+/** The encoding of a list whose items are already encoded. */
+export function joinList(items: readonly Uint8Array[]): Uint8Array {
+  const head = Buffer.allocUnsafe(9);
+  const list = Buffer.concat([head, ...items]);
+  list[0] = Code.List32;
+  list.writeUInt32BE(list.length - 5, 1);
+  list.writeUInt32BE(items.length, 5);
+  return list;
 }
 
 /** How {@link decodeValue} reads. */

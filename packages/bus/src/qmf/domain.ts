@@ -1,6 +1,7 @@
 import { QmfError, type SchemaClassId, type Severity } from '#schema';
 import { show } from '#schema/internal';
 import { MAX_KEY_BYTES } from '../limits.js';
+import { hasWildcard } from '../routing/topic-pattern.js';
 
 export const LOCATE_SUBJECT = 'console.request.agent_locate';
 export const HEARTBEATS = 'agent.ind.heartbeat';
@@ -67,9 +68,19 @@ export function eventStream(classId: SchemaClassId | undefined, severity: Severi
   return `${subjectWord(packageName)}.${subjectWord(className)}.${SEVERITY_WORDS[severity]}`;
 }
 
-/** Cuts a subject to the length of a routing key. Readers trust the body, not the subject. */
-export function fitSubject(subject: string): string {
-  const bytes = Buffer.from(subject);
-  if (bytes.length <= MAX_KEY_BYTES) return subject;
-  return bytes.toString('utf8', 0, MAX_KEY_BYTES).replace(/\ufffd$/, '');
+/** The bytes of an event's stream, and of its agent's words, that a subject always has room for. */
+const SURE_BYTES = 119;
+
+/** Whether a pattern with these words finds every subject that should have them, and little else. */
+export function canNarrowBy(words: string): boolean {
+  return Buffer.byteLength(words) <= SURE_BYTES && !hasWildcard(words);
+}
+
+/** An event's subject. If that is too long for a routing key, its over-long half gives way. */
+export function eventSubject(stream: string, agentName: string): string {
+  const halves = [stream, agentWords(agentName)];
+  const subject = [EVENTS, ...halves].join('.');
+  if (Buffer.byteLength(subject) <= MAX_KEY_BYTES) return subject;
+  const short = halves.map((words) => (Buffer.byteLength(words) > SURE_BYTES ? '_._._' : words));
+  return [EVENTS, ...short].join('.');
 }

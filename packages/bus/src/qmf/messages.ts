@@ -17,8 +17,9 @@ const METHODS = {
   _subscribe_refresh_indication: 'indication',
   _subscribe_cancel_indication: 'indication',
   _data_indication: 'indication',
-  'x-query-credit': 'indication',
-  'x-query-cancel': 'indication',
+  'x-credit': 'indication',
+  'x-cancel': 'indication',
+  'x-echo': 'indication',
 } as const;
 
 export type Opcode = keyof typeof METHODS;
@@ -26,6 +27,14 @@ export type Opcode = keyof typeof METHODS;
 /** What an agent of ours announces in its `x-features` attribute. */
 export const FEATURES = ['query', 'subscribe', 'sequence', 'deadline', 'credit', 'rows'] as const;
 export type Feature = (typeof FEATURES)[number];
+
+/** The terms of a subscription that names none, and the bounds of those that it names, in ms. */
+export const SUBSCRIPTION_TERMS = {
+  interval: 1000,
+  shortestInterval: 20,
+  lifetime: 300_000,
+  longestLifetime: 3_600_000,
+};
 
 export const MAP = 'amqp/map';
 export const LIST = 'amqp/list';

@@ -54,9 +54,10 @@ export class PropertySet {
 
   /**
    * Checks a whole set of values and fills in defaults. The result has its keys in the order of
-   * the definition, so all the objects of a class share one hidden class.
+   * the definition, so all the objects of a class share one hidden class. With `mayPoll`, a
+   * function given for a polled property is kept as it is.
    */
-  check(input: unknown): MutableMap {
+  check(input: unknown, mayPoll = false): MutableMap {
     if (typeof input !== 'object' || input === null || Array.isArray(input)) {
       const message = `${this.owner} takes its values in a map, not ${show(input)}`;
       throw new QmfError('INVALID_ARGUMENT', message);
@@ -66,7 +67,9 @@ export class PropertySet {
     const values: MutableMap = {};
     for (const property of this.list) {
       const value = own(given, property.name);
-      if (value !== undefined) {
+      if (mayPoll && property.polled && typeof value === 'function') {
+        setOwn<unknown>(values, property.name, value);
+      } else if (value !== undefined) {
         setOwn(values, property.name, property.check(value, this.label));
       } else if (property.default !== undefined) {
         setOwn(values, property.name, property.default);

@@ -9,6 +9,7 @@ import { type Moment, toNanoseconds } from '../values/time.js';
 import {
   type MutableMap,
   own,
+  present,
   type QmfInput,
   type QmfMap,
   type QmfValue,
@@ -170,6 +171,19 @@ export class QmfData<S extends Shape = Untyped> {
     if (this.updated) map._update_ts = toNanoseconds(this.updated);
     if (this.created || this.deleted) map._delete_ts = toNanoseconds(this.deleted);
     return map;
+  }
+
+  /** @internal What `console.log` shows. */
+  [Symbol.for('nodejs.util.inspect.custom')](): object {
+    const { timestamp, severity } = this as { timestamp?: bigint; severity?: string };
+    return present({
+      class: this.origin.classId?.qualifiedName,
+      id: this.objectId?.toString(),
+      isDeleted: this.isDeleted || undefined,
+      timestamp,
+      severity,
+      values: this.values as QmfMap,
+    });
   }
 
   /** @internal The same object with other values, and perhaps another origin. */

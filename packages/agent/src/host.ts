@@ -1,0 +1,49 @@
+import { Domain, HeaderSets, Timers } from '#bus/internal';
+import { type Log, withLimits } from '#schema/internal';
+import {
+  AGENT_LIMITS,
+  type AgentCounters,
+  type AgentLimits,
+  type AgentOptions,
+} from './options.js';
+import { Identity } from './presence/identity.js';
+
+/** What all the parts of one agent share. */
+export class Host {
+  readonly identity: Identity;
+  readonly domain: Domain;
+  readonly limits: AgentLimits;
+  readonly maxMessageSize: number;
+  readonly headers: HeaderSets;
+  readonly timers: Timers;
+  readonly authorize: AgentOptions['authorize'];
+  readonly counters: AgentCounters = {
+    requests: 0,
+    failed: 0,
+    dropped: 0,
+    inFlight: 0,
+    subscriptions: 0,
+    eventsRaised: 0,
+    eventsDropped: 0,
+  };
+
+  constructor(
+    options: AgentOptions,
+    readonly log: Log,
+  ) {
+    const { maxMessageSize } = options;
+    this.identity = new Identity(options);
+    this.domain = new Domain(options.domain);
+    this.limits = withLimits(AGENT_LIMITS, options.limits);
+    this.maxMessageSize = withLimits(
+      { maxMessageSize: 128 * 1024 },
+      { maxMessageSize },
+    ).maxMessageSize;
+    this.headers = new HeaderSets({
+      'qmf.agent': this.identity.name,
+      'x-boot': this.identity.boot,
+    });
+    this.timers = new Timers(log);
+    this.authorize = options.authorize;
+  }
+}

@@ -1,0 +1,33 @@
+import type { ObjectId, QmfData, QmfQuery } from '#schema';
+import { project } from '#schema/internal';
+import type { ListWriter } from '../requests/list-writer.js';
+
+/** Turns the objects that a store offers into a query's answer: filtered, projected and limited. */
+export class Results {
+  private room: number;
+
+  constructor(
+    readonly query: QmfQuery,
+    readonly writer: ListWriter,
+  ) {
+    this.room = query.limit ?? Number.POSITIVE_INFINITY;
+  }
+
+  get isFull(): boolean {
+    return this.room <= 0;
+  }
+
+  /** With `mustCopy`, the values that are sent are read now, and no others. */
+  offer(data: QmfData, mustCopy = false): void {
+    const { query, writer } = this;
+    if (this.room <= 0 || data.isDeleted || !query.evaluate(data)) return;
+    if (query.target === 'object_id') {
+      if (!data.isManaged) return;
+      writer.addValue(data.objectId as ObjectId);
+    } else {
+      const isCopied = mustCopy || query.select !== undefined;
+      writer.add(isCopied ? data.withValues(project(data.values, query.select)) : data);
+    }
+    this.room--;
+  }
+}

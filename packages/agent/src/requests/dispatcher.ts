@@ -1,0 +1,142 @@
+import type { Bus, Message } from '#bus';
+import { countOf, expectMap, readBody, textHeader } from '#bus/internal';
+import { QmfError, type QmfValue } from '#schema';
+import { show, toQmfError } from '#schema/internal';
+import type { Host } from '../host.js';
+import { Caller } from './caller.js';
+import { isThenable, type MaybeAsync } from './maybe-async.js';
+import { Request } from './request.js';
+
+/** How many requests an agent on several buses remembers, to know a second copy. */
+const REMEMBERED = 10_000;
+
+/** The parts of the agent that answer requests. */
+export interface Services {
+  locate(request: Request, where: QmfValue): void;
+  echo(): void;
+  query(request: Request): MaybeAsync<void>;
+  method(request: Request): MaybeAsync<void>;
+  subscribe(request: Request): MaybeAsync<void>;
+  refresh(request: Request): MaybeAsync<void>;
+  unsubscribe(request: Request): void;
+  /** The caller gave up on a request that has already been answered. */
+  abandon(caller: Caller): void;
+}
+
+const OPERATIONS = new Map<string | undefined, 'query' | 'method' | 'subscribe' | 'refresh'>([
+  ['_query_request', 'query'],
+  ['_method_request', 'method'],
+  ['_subscribe_request', 'subscribe'],
+  ['_subscribe_refresh_indication', 'refresh'],
+]);
+
+/** Hands each message to the service that answers it. Whatever goes wrong becomes an `_exception`. */
+export class Dispatcher {
+  private readonly open = new Set<Request>();
+  private readonly byKey = new Map<string, Request>();
+  private readonly arrivals = new Map<string, Bus>();
+
+  constructor(
+    private readonly host: Host,
+    private readonly buses: readonly Bus[],
+    private readonly services: Services,
+  ) {}
+
+  receive(bus: Bus, message: Message): void {
+    const request = new Request(this.host, new Caller(this.host, bus, message));
+    const fail = (error: unknown) => request.fail(toQmfError(error, 'INTERNAL'));
+    try {
+      const work = this.dispatch(request, message);
+      if (!isThenable(work)) return;
+      work.then(undefined, fail);
+      if (!request.cause) this.hold(request);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  /** Fails the requests that came over a bus which the agent is leaving. */
+  release(bus: Bus, cause: QmfError): void {
+    for (const request of this.open) if (request.caller.bus === bus) request.fail(cause);
+  }
+
+  private dispatch(request: Request, message: Message): MaybeAsync<void> {
+    const { host, services } = this;
+    const opcode = textHeader(message, 'qmf.opcode');
+    const operation = OPERATIONS.get(opcode);
+    if (opcode === 'x-echo') return services.echo();
+    if (operation) host.counters.requests++;
+    const needsReply = operation !== 'refresh' && opcode !== '_subscribe_cancel_indication';
+    if (needsReply && !request.caller.isReachable) return this.drop(message);
+    const body = readBody(message, host.limits);
+    if (opcode === '_agent_locate_request') return services.locate(request, body);
+    if (!operation && !/^(?:x-credit|x-cancel|_subscribe_cancel_indication)$/.test(opcode ?? '')) {
+      const problem = opcode ? `${show(opcode)} is not a request` : 'the request has no qmf.opcode';
+      throw new QmfError('PROTOCOL', problem);
+    }
+    request.body = expectMap(body, `the body of ${opcode}`);
+    if (opcode === '_subscribe_cancel_indication') return services.unsubscribe(request);
+    if (!operation) return this.steer(request, opcode === 'x-cancel');
+    if (this.buses.length > 1 && this.isSecondCopy(request.caller)) return undefined;
+    this.admit(request, message.ttl);
+    return services[operation](request);
+  }
+
+  private admit(request: Request, ttl: number | undefined): void {
+    const { identity, limits } = this.host;
+    const boot = request.body['x-boot'];
+    if (boot !== undefined && boot !== identity.boot) {
+      throw new QmfError('CONFLICT', `the request is for another agent named ${identity.name}`);
+    }
+    if (this.open.size >= limits.maxCallsInFlight) {
+      const problem = `${identity.name} is working on ${this.open.size} requests already`;
+      throw new QmfError('LIMIT_EXCEEDED', `${problem} (maxCallsInFlight)`);
+    }
+    request.setDeadline(request.body['x-deadline'], ttl);
+    request.checkInTime();
+  }
+
+  /** Applies a credit or a cancellation to the request that it concerns. */
+  private steer({ caller, body }: Request, isCancel: boolean): void {
+    const request = this.byKey.get(caller.key);
+    if (!isCancel) {
+      if (body['x-deadline'] !== undefined) request?.setDeadline(body['x-deadline']);
+      request?.onCredit?.(countOf(body['x-read']) ?? 0);
+    } else if (request) {
+      request.end(new QmfError('ABORTED', 'the caller gave up'));
+    } else {
+      this.services.abandon(caller);
+    }
+  }
+
+  private hold(request: Request): void {
+    const { counters } = this.host;
+    const { key } = request.caller;
+    counters.inFlight = this.open.add(request).size;
+    this.byKey.set(key, request);
+    request.watchDeadline();
+    request.onEnd(() => {
+      this.open.delete(request);
+      counters.inFlight = this.open.size;
+      if (this.byKey.get(key) === request) this.byKey.delete(key);
+    });
+  }
+
+  /** Two buses may lead to one broker, which then delivers every request on both. */
+  private isSecondCopy({ key, bus }: Caller): boolean {
+    const first = this.arrivals.get(key);
+    if (first) return first !== bus;
+    if (this.arrivals.size >= 2 * REMEMBERED) {
+      for (const old of [...this.arrivals.keys()].slice(0, REMEMBERED)) this.arrivals.delete(old);
+    }
+    this.arrivals.set(key, bus);
+    return false;
+  }
+
+  private drop({ replyTo }: Message): void {
+    const { counters, log, domain } = this.host;
+    counters.dropped++;
+    const problem = `${show(replyTo)} is not a reply address of the domain ${domain.name}`;
+    log.write('warn', `a request was dropped: ${problem}`);
+  }
+}

@@ -1,0 +1,126 @@
+import {
+  QmfError,
+  type SchemaClass,
+  SchemaEventClass,
+  type SchemaMethod,
+  SchemaObjectClass,
+  type Shape,
+} from '#schema';
+import { didYouMean, show } from '#schema/internal';
+import type { AnyHandler } from '../methods/handlers.js';
+
+/** A method as the agent knows it. With no handler it is the application's to answer. */
+export interface Callable {
+  readonly method: SchemaMethod | undefined;
+  readonly handler: AnyHandler | undefined;
+}
+
+interface Entry {
+  readonly schema: SchemaClass;
+  readonly handlers: Map<string, AnyHandler>;
+}
+
+/** An agent's classes and its own methods, with their handlers. */
+export class Registry {
+  onChange: (() => void) | undefined;
+  /** By class id: two definitions with one hash are one class. */
+  private readonly entries = new Map<string, Entry>();
+  private readonly known = new WeakMap<object, Entry>();
+  private readonly own = new Map<string, Callable & { method: SchemaMethod }>();
+
+  get classes(): SchemaClass[] {
+    return [...this.entries.values()].map((entry) => entry.schema);
+  }
+
+  get agentMethods(): SchemaMethod[] {
+    return [...this.own.values()].map((callable) => callable.method);
+  }
+
+  addEventClass(schema: SchemaClass<Shape>): void {
+    if (!(schema instanceof SchemaEventClass)) throw wrongKind('an event', schema);
+    this.entryOf(schema);
+  }
+
+  addObjectClass(schema: SchemaClass<Shape>, handlers?: object): void {
+    if (!(schema instanceof SchemaObjectClass)) throw wrongKind('an object', schema);
+    const bound = handlers === undefined ? [] : readHandlers(schema, handlers);
+    const entry = this.entryOf(schema);
+    for (const [name, handler] of bound) entry.handlers.set(name, handler);
+  }
+
+  addAgentMethod(method: SchemaMethod, handler: AnyHandler | undefined): void {
+    if (handler !== undefined) checkHandler(method.name, handler);
+    if (this.own.has(method.name)) {
+      throw new QmfError('ALREADY_EXISTS', `the agent has a method ${show(method.name)} already`);
+    }
+    this.own.set(method.name, { method, handler });
+    this.onChange?.();
+  }
+
+  agentMethod(name: string): Callable | undefined {
+    return this.own.get(name);
+  }
+
+  objectMethod(schema: SchemaObjectClass, name: string): Callable {
+    const method = schema.getMethod(name);
+    if (method) return { method, handler: this.entryOf(schema).handlers.get(name) };
+    throw noSuchMethod('NOT_FOUND', schema.qualifiedName, name, schema.methods);
+  }
+
+  /** The class of an object known only by its name, if that and the method leave no doubt. */
+  guessClass(objectName: string, methodName: string): SchemaObjectClass | undefined {
+    const all = this.classes.filter((schema) => schema instanceof SchemaObjectClass);
+    const named = all.filter((schema) => objectName.startsWith(`${schema.qualifiedName}:`));
+    const fitting = named.length > 0 ? named : all.filter((schema) => schema.getMethod(methodName));
+    return fitting.length === 1 ? fitting[0] : undefined;
+  }
+
+  private entryOf(schema: SchemaClass): Entry {
+    let entry = this.known.get(schema);
+    if (entry) return entry;
+    const key = String(schema.classId);
+    entry = this.entries.get(key) ?? { schema, handlers: new Map() };
+    this.known.set(schema, entry);
+    if (!this.entries.has(key)) this.onChange?.();
+    this.entries.set(key, entry);
+    return entry;
+  }
+}
+
+export function noSuchMethod(
+  code: QmfError['code'],
+  owner: string,
+  name: string,
+  methods: readonly SchemaMethod[],
+): QmfError {
+  const hint = didYouMean(
+    name,
+    methods.map((method) => method.name),
+  );
+  return new QmfError(code, `${owner} has no method ${show(name)}${hint}`);
+}
+
+/** The handlers may be an instance of a class, so they are looked up by name, and keep `this`. */
+function readHandlers(schema: SchemaObjectClass, handlers: object): [string, AnyHandler][] {
+  const isLiteral = Object.getPrototypeOf(handlers) === Object.prototype;
+  const unknown = isLiteral && Object.keys(handlers).find((name) => !schema.getMethod(name));
+  if (unknown)
+    throw noSuchMethod('INVALID_ARGUMENT', schema.qualifiedName, unknown, schema.methods);
+  return schema.methods.flatMap(({ name }) => {
+    const handler = Reflect.get(handlers, name);
+    if (handler === undefined || handler === Reflect.get(Object.prototype, name)) return [];
+    checkHandler(name, handler);
+    return [[name, handler.bind(handlers)]];
+  });
+}
+
+function checkHandler(name: string, handler: unknown): void {
+  if (typeof handler === 'function') return;
+  const message = `the handler of ${show(name)} must be a function, not ${show(handler)}`;
+  throw new QmfError('INVALID_ARGUMENT', message);
+}
+
+function wrongKind(kind: string, given: unknown): QmfError {
+  const name = (given as Partial<SchemaClass> | undefined)?.qualifiedName ?? show(given);
+  return new QmfError('INVALID_ARGUMENT', `${name} is not ${kind} class`);
+}

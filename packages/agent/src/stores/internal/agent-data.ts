@@ -1,0 +1,174 @@
+import {
+  type ObjectId,
+  QmfData,
+  QmfError,
+  type QmfMap,
+  type QmfValue,
+  type Shape,
+  type Untyped,
+} from '#schema';
+import {
+  checkFreeName,
+  type DataParts,
+  isMap,
+  isNumeric,
+  type MutableMap,
+  sameValue,
+  show,
+} from '#schema/internal';
+import { definePolled } from './polled-values.js';
+
+/** What an object needs of the table that holds it. */
+export interface Owner {
+  readonly idNames: readonly string[];
+  readonly isWatched: boolean;
+  /** Called for the first change since `isDirty` was last cleared, while it is watched. */
+  onChange(data: QmfAgentData): void;
+  onPolled(data: QmfAgentData): void;
+  onDestroy(data: QmfAgentData): void;
+}
+
+type Poll = () => unknown;
+type NumericName<S extends Shape> = string extends keyof S['values']
+  ? string
+  : {
+      [K in keyof S['values']]-?: NonNullable<S['values'][K]> extends number | bigint ? K : never;
+    }[keyof S['values']] &
+      string;
+
+/** An object in an agent's own store. Every change is checked, and reaches those who subscribe. */
+export class QmfAgentData<S extends Shape = Untyped> extends QmfData<S> {
+  /** @internal It has changed since subscriptions last looked. */
+  isDirty = false;
+  /** @internal The names of the values that are functions. */
+  polled: Set<string> | undefined = undefined;
+  readonly #owner: Owner;
+
+  /** @internal */
+  constructor(parts: DataParts, owner: Owner) {
+    super(parts);
+    this.#owner = owner;
+  }
+
+  /** The id by which consoles know it. */
+  override get objectId(): ObjectId {
+    return super.objectId as ObjectId;
+  }
+
+  /** Sets a value, or with undefined removes an optional one. On an error nothing changes. */
+  override setValue<K extends keyof S['input'] & string>(name: K, value: S['input'][K]): void {
+    this.#apply(name, this.#check(name, value));
+  }
+
+  /** Sets several values: all of them, or on an error none. */
+  update(values: Partial<S['input']>): void {
+    if (!isMap(values)) throw invalid(`update takes its values in a map, not ${show(values)}`);
+    const checked = Object.entries(values).map(
+      ([name, value]) => [name, this.#check(name, value)] as const,
+    );
+    for (const [name, value] of checked) this.#apply(name, value);
+  }
+
+  /** Adds to a numeric value. An absent one counts as 0. */
+  incValue(name: NumericName<S>, amount: number | bigint = 1): void {
+    const current = (this.values as QmfMap)[name];
+    const isPlain = typeof current === 'number' && typeof amount === 'number' && !this.polled;
+    const sum =
+      isPlain && Math.abs(current + amount) <= Number.MAX_SAFE_INTEGER
+        ? current + amount
+        : this.#sum(name, current ?? 0, amount);
+    this.#apply(name, this.#check(name, sum));
+  }
+
+  /** Subtracts from a numeric value. */
+  decValue(name: NumericName<S>, amount: number | bigint = 1): void {
+    this.incValue(name, isNumeric(amount) ? -amount : amount);
+  }
+
+  /** Sets the subtype of a value. */
+  override setSubtype(name: string, subtype: string): void {
+    super.setSubtype(name, subtype);
+    this.#touch();
+  }
+
+  /** Deletes the object, and frees its name. Subscribers get its last values. */
+  destroy(): void {
+    if (this.isDeleted) return;
+    this.#owner.onDestroy(this as QmfAgentData);
+    this.deleted = Date.now();
+    this.#touch();
+  }
+
+  /** @internal */
+  protected override checkWritable(): void {
+    super.checkWritable();
+    if (this.deleted !== 0)
+      throw new QmfError('NOT_FOUND', `${show(this.name)} has been destroyed`);
+  }
+
+  /** @internal Makes a value polled. */
+  poll(name: string, poll: Poll): void {
+    definePolled(this.values, name, poll, this.origin.schema);
+    this.polled = (this.polled ?? new Set<string>()).add(name);
+    this.#owner.onPolled(this as QmfAgentData);
+  }
+
+  #check(name: string, value: unknown): QmfValue | Poll | undefined {
+    const { schema } = this.origin;
+    if (typeof value === 'function' && (!schema || schema.getProperty(name)?.polled)) {
+      this.checkWritable();
+      if (!schema) checkFreeName(name);
+      return value as Poll;
+    }
+    const checked = this.checkWrite(name, value);
+    if (this.#owner.idNames.includes(name) && !sameValue(checked, (this.values as QmfMap)[name])) {
+      throw invalid(
+        `${schema?.propertySet.label} ${show(name)} names the object, and cannot change (index)`,
+      );
+    }
+    return checked;
+  }
+
+  #apply(name: string, value: QmfValue | Poll | undefined): void {
+    const values = this.values as MutableMap;
+    if (typeof value === 'function') {
+      this.poll(name, value);
+    } else if (this.polled?.delete(name)) {
+      Object.defineProperty(values, name, { value, writable: true });
+      this.store(name, value);
+    } else if (
+      values[name] === value ||
+      (typeof value === 'object' && sameValue(values[name], value))
+    ) {
+      return;
+    } else {
+      this.store(name, value);
+    }
+    this.#touch();
+  }
+
+  /** Exact wherever both are whole, whatever their size. */
+  #sum(name: string, current: unknown, amount: unknown): number | bigint {
+    const type = this.origin.schema?.propertySet.require(name).type;
+    if (this.polled?.has(name))
+      throw invalid(`${show(name)} is polled, so nothing can be added to it`);
+    if (!isNumeric(current) || !isNumeric(amount)) {
+      throw invalid(`cannot add ${show(amount)} to ${show(name)}, which is ${show(current)}`);
+    }
+    const areWhole = [current, amount].every(
+      (n) => typeof n === 'bigint' || Number.isSafeInteger(n),
+    );
+    if (type === 'float' || !areWhole) return Number(current) + Number(amount);
+    const sum = BigInt(current) + BigInt(amount);
+    return type || !Number.isSafeInteger(Number(sum)) ? sum : Number(sum);
+  }
+
+  #touch(): void {
+    this.updated = Date.now();
+    if (!this.isDirty && this.#owner.isWatched) this.#owner.onChange(this as QmfAgentData);
+  }
+}
+
+function invalid(message: string): QmfError {
+  return new QmfError('INVALID_ARGUMENT', message);
+}

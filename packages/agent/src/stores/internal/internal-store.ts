@@ -1,0 +1,123 @@
+import {
+  ObjectId,
+  type QmfError,
+  type QmfMap,
+  type QmfQuery,
+  type SchemaObjectClass,
+} from '#schema';
+import {
+  checkFreeName,
+  DataParts,
+  freeValues,
+  isMap,
+  markWireTypes,
+  selects,
+  wireTypesOf,
+} from '#schema/internal';
+import type { Host } from '../../host.js';
+import type { Results } from '../../queries/results.js';
+import type { Request } from '../../requests/request.js';
+import type { Subscription } from '../../subscriptions/subscription.js';
+import { nameTaken, ObjectNames, type ObjectOptions } from '../object-names.js';
+import { type Feed, noSuchObject, type Store } from '../store.js';
+import { QmfAgentData } from './agent-data.js';
+import { ChangeFeed } from './change-feed.js';
+import { readOnce } from './polled-values.js';
+import { Table } from './table.js';
+
+/** The objects that an agent holds itself. */
+export class InternalStore implements Store {
+  private readonly byName = new Map<string, QmfAgentData>();
+  private readonly tables = new Map<SchemaObjectClass | undefined, Table>();
+  private readonly feeds = new Set<ChangeFeed>();
+  private readonly names = new ObjectNames();
+
+  constructor(private readonly host: Host) {}
+
+  add(schema: SchemaObjectClass | undefined, input: unknown, options: ObjectOptions): QmfAgentData {
+    ObjectNames.check(options.name);
+    const values = schema ? schema.propertySet.check(input, true) : checkFreeForm(input);
+    const table = this.tables.get(schema) ?? this.addTable(schema);
+    const given =
+      options.name ?? ObjectNames.byIndex(schema?.qualifiedName ?? '', table.idNames, values);
+    const isPersistent = options.persistent ?? given !== undefined;
+    const name = given ?? this.names.generate(schema, isPersistent, this.byName);
+    if (this.byName.has(name)) throw nameTaken(name);
+    const now = Date.now();
+    const origin = isPersistent ? table.persistent : table.transient;
+    const data = new QmfAgentData(new DataParts(values, origin, name, now, now, 0), table);
+    for (const key in values) {
+      const value: unknown = values[key];
+      if (typeof value === 'function') data.poll(key, value as () => unknown);
+    }
+    table.add(data);
+    return data;
+  }
+
+  /** A polled value that fails is left out, and the reply then ends with that failure. */
+  async query(results: Results): Promise<void> {
+    const { writer } = results;
+    let failure: QmfError | undefined;
+    const report = (error: QmfError) => {
+      failure ??= error;
+    };
+    const candidates = this.candidates(results.query);
+    for (let i = 0; i < candidates.length && !results.isFull; i++) {
+      const data = candidates[i] as QmfAgentData;
+      if (data.polled) results.offer(readOnce(data, data.polled, report), true);
+      else results.offer(data);
+      if (writer.shouldPause()) await writer.pause();
+    }
+    if (failure === undefined) return;
+    this.host.log.write('error', failure.message);
+    throw failure;
+  }
+
+  find(id: ObjectId, request: Request): QmfAgentData {
+    const data = this.byName.get(id.name);
+    if (data && (id.agentName ?? data.origin.agentName) === data.origin.agentName) return data;
+    throw noSuchObject(id, request);
+  }
+
+  subscribe(subscription: Subscription): Feed {
+    const feed = new ChangeFeed(subscription, () => this.candidates(subscription.query));
+    for (const table of this.tables.values()) feed.consider(table);
+    this.feeds.add(feed);
+    subscription.onEnd(() => {
+      this.feeds.delete(feed);
+      feed.close();
+    });
+    return feed;
+  }
+
+  /** A list of its own, so that what is added while it is being read cannot make it endless. */
+  private candidates({ id, class: selector }: QmfQuery): QmfAgentData[] {
+    if (id !== undefined) {
+      const data = id instanceof ObjectId ? this.byName.get(id.name) : undefined;
+      return data ? [data] : [];
+    }
+    const lists = [...this.tables.values()]
+      .filter((table) => selects(selector, table.schema?.classId))
+      .map((table) => [...table.objects]);
+    return lists.length === 1
+      ? (lists[0] as QmfAgentData[])
+      : ([] as QmfAgentData[]).concat(...lists);
+  }
+
+  private addTable(schema: SchemaObjectClass | undefined): Table {
+    const table = new Table(schema, this.host, this.byName);
+    this.tables.set(schema, table);
+    for (const feed of this.feeds) feed.consider(table);
+    return table;
+  }
+}
+
+/** Checks free-form values, and lets the functions among them through. */
+function checkFreeForm(input: unknown): QmfMap {
+  if (!isMap(input)) return freeValues(input);
+  const polled = Object.entries<unknown>(input).filter(([, value]) => typeof value === 'function');
+  for (const [name] of polled) checkFreeName(name);
+  const blanks = Object.fromEntries(polled.map(([name]) => [name, null]));
+  const values = freeValues(markWireTypes({ ...input, ...blanks }, wireTypesOf(input)));
+  return Object.assign(values, Object.fromEntries(polled));
+}
