@@ -12,6 +12,9 @@ export default defineConfig({
   },
   test: {
     include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
+    globalSetup: ['test/support/rabbitmq.ts'],
+    // An outside broker has one domain, which test files would otherwise use at the same time.
+    fileParallelism: !process.env.QMF_TEST_URL,
     testTimeout: 60_000,
     hookTimeout: 120_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 10 } },

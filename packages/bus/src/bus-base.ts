@@ -1,5 +1,5 @@
 import { type Logger, QmfError } from '#schema';
-import { Log, messageOf } from '#schema/internal';
+import { Log } from '#schema/internal';
 import type { BusCounters, BusStatus, Message, MessageHandler } from './bus.js';
 
 /** What every bus does alike: status reports, counting, and keeping listeners' failures in. */
@@ -47,11 +47,8 @@ export abstract class BusBase {
   }
 
   protected deliver(handler: MessageHandler, message: Message): void {
+    if (this.isClosed) return;
     this.counters.received++;
-    try {
-      handler(message);
-    } catch (error) {
-      this.log.write('error', `a message handler failed: ${messageOf(error)}`);
-    }
+    this.log.guard('a message handler', () => handler(message));
   }
 }

@@ -25,13 +25,25 @@ export const HIGH_WATER = 1024 * 1024;
 /** AMQP 0-9-1 and 0-10 hold a routing key in a string with a one-byte length. */
 export const MAX_KEY_BYTES = 255;
 
-export function checkKey(key: string): void {
+export function checkKey(key: string, what = 'a routing key'): void {
   if (key.length * 3 <= MAX_KEY_BYTES || Buffer.byteLength(key) <= MAX_KEY_BYTES) return;
-  throw new QmfError('LIMIT_EXCEEDED', `a routing key is at most ${MAX_KEY_BYTES} bytes long`);
+  throw new QmfError('LIMIT_EXCEEDED', `${what} is at most ${MAX_KEY_BYTES} bytes long`);
+}
+
+/** A time to live as brokers take it. Zero would mean for ever to some, and never to others. */
+export function wholeTtl(ttl: number): number {
+  return Math.min(2 ** 32 - 1, Math.max(1, Math.ceil(ttl)));
 }
 
 export function checkMessageSize(size: number, limit: number): void {
   if (size <= limit) return;
   const message = `a message of ${size} bytes is over the limit of ${limit} (maxMessageSize)`;
+  throw new QmfError('LIMIT_EXCEEDED', message);
+}
+
+/** One message may always wait, even if it is larger than the limit. */
+export function checkBacklog(waiting: number, size: number, limit: number, address: string): void {
+  if (waiting === 0 || waiting + size <= limit) return;
+  const message = `${waiting} bytes already wait for ${address}, and the limit is ${limit} (maxBacklog)`;
   throw new QmfError('LIMIT_EXCEEDED', message);
 }

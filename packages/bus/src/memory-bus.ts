@@ -1,8 +1,9 @@
 import type { Logger } from '#schema';
 import { type Bus, type Closable, closable, type Message, type MessageHandler } from './bus.js';
 import { BusBase } from './bus-base.js';
+import { checkListener, checkMessage } from './checks.js';
 import { decodeMessage, encodeMessage } from './codec/message-codec.js';
-import { BUS_LIMITS, checkKey, checkMessageSize, HIGH_WATER } from './limits.js';
+import { BUS_LIMITS, checkBacklog, checkMessageSize, HIGH_WATER } from './limits.js';
 import { RoutingTable } from './routing/routing-table.js';
 
 class MemoryBus extends BusBase implements Bus {
@@ -19,9 +20,10 @@ class MemoryBus extends BusBase implements Bus {
 
   publish(message: Message): boolean {
     if (this.isClosed) throw this.closedError();
-    checkKey(message.subject);
+    checkMessage(message);
     const bytes = encodeMessage(message);
     checkMessageSize(bytes.length, BUS_LIMITS.maxMessageSize);
+    checkBacklog(this.#queuedBytes, bytes.length, BUS_LIMITS.maxBacklog, 'the memory bus');
     this.#queue.push(bytes);
     this.#queuedBytes += bytes.length;
     this.counters.sent++;
@@ -35,7 +37,7 @@ class MemoryBus extends BusBase implements Bus {
 
   async listen(exchange: string, pattern: string, handler: MessageHandler): Promise<Closable> {
     if (this.isClosed) throw this.closedError();
-    checkKey(pattern);
+    checkListener(exchange, pattern, handler);
     return closable(this.#routes.bind(exchange, pattern, { handler, since: this.counters.sent }));
   }
 

@@ -24,6 +24,8 @@ interface Feed {
 
 /** An open AMQP 1.0 connection to qpidd, the router or the hub. */
 export class Amqp10Connection implements Connection {
+  /** AMQP 1.0 withholds credit instead, which shows as backlog. */
+  readonly isBlocked = false;
   onDrain: (() => void) | undefined;
   private readonly writer = new Writer();
   private readonly senders = new Map<string | undefined, OutgoingLink>();

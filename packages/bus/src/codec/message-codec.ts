@@ -1,12 +1,12 @@
 import type { QmfMap } from '#schema';
 import { isMap } from '#schema/internal';
 import type { Message } from '../bus.js';
+import { wholeTtl } from '../limits.js';
 import { Code } from './format-codes.js';
 import { MessageHead, SECTION } from './message-head.js';
 import { type Writer, written } from './writer.js';
 
 const NO_BODY = new Uint8Array(0);
-const MAX_TTL = 2 ** 32 - 1;
 
 /** Most messages carry one of a few frozen sets of headers, which are encoded once. */
 const encodedHeaders = new WeakMap<QmfMap, Uint8Array>();
@@ -56,7 +56,7 @@ export function writeMessage(writer: Writer, message: Message, to: string, userI
     const header = writer.describedList(SECTION.header);
     writer.byte(Code.False);
     writer.byte(Code.Null);
-    writer.uint(Math.min(MAX_TTL, Math.max(1, Math.ceil(ttl))));
+    writer.uint(wholeTtl(ttl));
     writer.end(header, 3);
   }
   const properties = writer.describedList(SECTION.properties);

@@ -1,7 +1,6 @@
 import type { Source } from 'rhea';
 import { BINDING_FILTERS } from '../amqp10/qpidd.js';
-
-const EXCHANGE = /^qmf\.[^/]+\.(?:topic|direct)$/;
+import { isQmfExchange } from '../routing/topic-pattern.js';
 
 export interface Address {
   readonly exchange: string;
@@ -13,7 +12,7 @@ export function readAddress(address: unknown): Address | undefined {
   if (typeof address !== 'string') return undefined;
   const slash = address.indexOf('/');
   const exchange = slash < 0 ? address : address.slice(0, slash);
-  if (!EXCHANGE.test(exchange)) return undefined;
+  if (!isQmfExchange(exchange)) return undefined;
   return { exchange, key: slash < 0 ? undefined : address.slice(slash + 1) };
 }
 

@@ -38,6 +38,8 @@ export interface Dial {
 export interface Connection {
   /** The bytes that wait to be sent. */
   readonly backlog: number;
+  /** Whether the broker has asked publishers to wait. */
+  readonly isBlocked: boolean;
   /** Called when the backlog has shrunk. */
   onDrain: (() => void) | undefined;
   publish(message: Message): void;

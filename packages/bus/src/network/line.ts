@@ -1,5 +1,6 @@
 import { QmfError } from '#schema';
 import type { MessageHandler } from '../bus.js';
+import { HIGH_WATER } from '../limits.js';
 import type { Connection, Dial } from './connection.js';
 import { openConnection } from './open.js';
 import { socketError } from './socket.js';
@@ -29,6 +30,10 @@ export class Line {
 
   get age(): number {
     return performance.now() - this.madeAt;
+  }
+
+  get isLost(): boolean {
+    return this.cut.signal.aborted;
   }
 
   /** Connects and binds. `onReady` runs in the same turn as the last look at `bindings`. */
@@ -71,10 +76,16 @@ export class Line {
     this.bound.delete(binding);
   }
 
-  /** Resolves when fewer than `level` bytes wait, or the connection is lost. */
-  drained(level: number): Promise<void> | undefined {
+  /** Whether a publisher may go on without waiting. */
+  get hasRoom(): boolean {
+    const { backlog, isBlocked } = this.connection as Connection;
+    return !isBlocked && backlog < Math.min(HIGH_WATER, this.dial.limits.maxBacklog / 2);
+  }
+
+  /** Resolves when there is room, or the connection is lost. */
+  drained(): Promise<void> | undefined {
     const { connection } = this;
-    if (!connection || connection.backlog < level || this.cut.signal.aborted) return undefined;
+    if (!connection || this.hasRoom || this.isLost) return undefined;
     if (this.room === undefined) {
       let resolve = () => {};
       const promise = new Promise<void>((done) => {
@@ -82,7 +93,7 @@ export class Line {
       });
       this.room = { promise, resolve };
       connection.onDrain = () => {
-        if (connection.backlog < level) this.makeRoom();
+        if (this.hasRoom) this.makeRoom();
       };
     }
     return this.room.promise;
@@ -100,7 +111,7 @@ export class Line {
   }
 
   private end(cause: QmfError): void {
-    if (this.cut.signal.aborted) return;
+    if (this.isLost) return;
     this.cut.abort(cause);
     this.makeRoom();
     for (const wait of this.waits) wait(cause);
@@ -123,7 +134,7 @@ export class Line {
         finish();
         resolve(result);
       }, fail);
-      if (this.cut.signal.aborted) fail(this.cut.signal.reason);
+      if (this.isLost) fail(this.cut.signal.reason);
     });
   }
 }

@@ -2,7 +2,8 @@ import { type Logger, QmfError } from '#schema';
 import { duration, toQmfError, withLimits } from '#schema/internal';
 import { type Bus, type Closable, closable, type Message, type MessageHandler } from '../bus.js';
 import { BusBase } from '../bus-base.js';
-import { BUS_LIMITS, type BusLimits, checkKey, HIGH_WATER } from '../limits.js';
+import { checkListener, checkMessage } from '../checks.js';
+import { BUS_LIMITS, type BusLimits, checkBacklog, checkMessageSize } from '../limits.js';
 import { backOff, pause } from './back-off.js';
 import { isPermanent, type TlsOptions } from './connection.js';
 import { type Credentials, type Endpoint, parseEndpoints } from './endpoint.js';
@@ -82,26 +83,24 @@ class NetworkBus extends BusBase implements Bus {
   }
 
   publish(message: Message): boolean {
-    const connection = this.#line?.connection;
-    if (connection === undefined) throw this.#downError();
-    checkKey(message.subject);
-    const { maxBacklog } = this.#limits;
-    if (connection.backlog + message.body.length > maxBacklog) {
-      const problem = `${this.address} is not taking messages, and ${maxBacklog} bytes are waiting`;
-      throw new QmfError('LIMIT_EXCEEDED', `${problem} (maxBacklog)`);
-    }
+    const line = this.#line;
+    if (line?.connection === undefined || line.isLost) throw this.#downError();
+    const { connection } = line;
+    checkMessage(message);
+    checkMessageSize(message.body.length, this.#limits.maxMessageSize);
+    checkBacklog(connection.backlog, message.body.length, this.#limits.maxBacklog, this.address);
     connection.publish(message);
     this.counters.sent++;
-    return connection.backlog < Math.min(HIGH_WATER, maxBacklog / 2);
+    return line.hasRoom;
   }
 
   async drained(): Promise<void> {
-    await this.#line?.drained(Math.min(HIGH_WATER, this.#limits.maxBacklog / 2));
+    await this.#line?.drained();
   }
 
   async listen(exchange: string, pattern: string, handler: MessageHandler): Promise<Closable> {
     if (this.isClosed) throw this.closedError();
-    checkKey(pattern);
+    checkListener(exchange, pattern, handler);
     const binding: Binding = {
       exchange,
       pattern,

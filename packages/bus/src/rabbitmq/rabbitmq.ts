@@ -1,13 +1,12 @@
 import amqplib, { type Channel, type ChannelModel, type ConsumeMessage } from 'amqplib';
 import { QmfError } from '#schema';
 import type { Message, MessageHandler } from '../bus.js';
-import { asBuffer } from '../codec/byte-reader.js';
-import { checkMessageSize } from '../limits.js';
 import type { Connection, Dial } from '../network/connection.js';
 import { Outbox } from '../network/outbox.js';
 import { socketOptions } from '../network/socket.js';
 import { isDirect } from '../routing/topic-pattern.js';
 import { rabbitError } from './errors.js';
+import { type Publication, toPublication } from './publication.js';
 
 /** amqplib buffers by count, not size, so this many bytes are handed over between its drains. */
 const HANDOVER_BYTES = 1024 * 1024;
@@ -15,7 +14,7 @@ const HANDOVER_BYTES = 1024 * 1024;
 /** RabbitMQ over AMQP 0-9-1: two exchanges a domain, and an exclusive queue for each listener. */
 class RabbitConnection implements Connection {
   onDrain: (() => void) | undefined;
-  private readonly outbox: Outbox<Message>;
+  private readonly outbox: Outbox<Publication>;
   private readonly exchanges = new Map<string, Promise<unknown>>();
   /** Each reason not to publish now: a memory alarm, a full socket, an exchange being declared. */
   private readonly holds = new Set<string>();
@@ -38,16 +37,25 @@ class RabbitConnection implements Connection {
   }
 
   get backlog(): number {
-    return this.outbox.bytes + (this.holds.has('blocked') ? HANDOVER_BYTES : 0);
+    return this.outbox.bytes;
+  }
+
+  get isBlocked(): boolean {
+    return this.holds.has('blocked');
   }
 
   publish(message: Message): void {
-    checkMessageSize(message.body.length, this.dial.limits.maxMessageSize);
+    const publication = toPublication(message, this.userId);
     // Publishing to an exchange that does not exist would close the channel.
     if (!this.exchanges.has(message.exchange))
       this.declare(message.exchange).catch(() => undefined);
-    if (this.holds.size === 0) this.send(message);
-    else this.outbox.add(message, message.body.length, message.ttl);
+    if (this.holds.size === 0) {
+      this.send(publication);
+    } else {
+      // The caller may use its buffer again.
+      publication.body = Buffer.from(publication.body);
+      this.outbox.add(publication, message.body.length, message.ttl);
+    }
   }
 
   async listen(exchange: string, pattern: string, handler: MessageHandler): Promise<() => void> {
@@ -101,18 +109,10 @@ class RabbitConnection implements Connection {
     this.onDrain?.();
   }
 
-  private send(message: Message): void {
-    const { exchange, subject, body, headers, contentType, replyTo, correlationId, ttl } = message;
+  private send({ exchange, subject, body, options }: Publication): void {
     let hasRoom: boolean;
     try {
-      hasRoom = this.channel.publish(exchange, subject, asBuffer(body), {
-        headers,
-        contentType,
-        replyTo,
-        correlationId: typeof correlationId === 'string' ? correlationId : undefined,
-        expiration: ttl === undefined ? undefined : Math.max(1, Math.ceil(ttl)),
-        userId: message.userId ?? this.userId,
-      });
+      hasRoom = this.channel.publish(exchange, subject, body, options);
     } catch (error) {
       throw rabbitError(error, this.dial.endpoint);
     }

@@ -1,3 +1,10 @@
+/** An exchange's name is at most 255 bytes, and in an address it ends at the first slash. */
+const QMF_EXCHANGE = /^qmf\.[!-.0-~]{1,244}\.(?:topic|direct)$/;
+
+export function isQmfExchange(name: string): boolean {
+  return QMF_EXCHANGE.test(name);
+}
+
 /** A direct exchange compares whole keys; every other is a topic exchange. */
 export function isDirect(exchange: string): boolean {
   return exchange.endsWith('.direct');
