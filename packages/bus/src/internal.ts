@@ -38,4 +38,5 @@ export {
   textHeader,
 } from './qmf/messages.js';
 export { decodeBlock, encodeRows } from './qmf/rows.js';
+export { matchesTopic } from './routing/topic-pattern.js';
 export { type Timer, Timers } from './timers.js';

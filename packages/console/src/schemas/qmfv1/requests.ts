@@ -1,0 +1,106 @@
+import { decodeValue, encodeValue, type Message } from '#bus';
+import { ByteReader } from '#bus/internal';
+import { QmfError, type SchemaClass, type SchemaClassId } from '#schema';
+import type { Peer } from '../../agents/peer.js';
+import type { Context } from '../../context.js';
+import type { Call } from '../../requests/call.js';
+import { Exchange } from '../../requests/exchange.js';
+import { ReplySize } from '../../requests/reply-size.js';
+import { readStr8 } from './field-table.js';
+import { readClassId, readSchema } from './schema.js';
+
+const MAGIC = 'AM2';
+/** Where qpidd sends its lists of packages and classes, whatever `reply_to` says. */
+export const V1_REPLIES = 'amq.direct';
+
+function recordsOf(message: Message): ByteReader {
+  const bytes = decodeValue(message.body);
+  if (bytes instanceof Uint8Array) return new ByteReader(bytes);
+  throw new QmfError('PROTOCOL', 'it has no qmf.opcode, and is not QMFv1');
+}
+
+function readHeader(reader: ByteReader) {
+  const start = reader.slice(4).toString('latin1');
+  if (!start.startsWith(MAGIC)) throw reader.malformed('this is not a QMFv1 record');
+  return { opcode: start.slice(MAGIC.length), sequence: reader.uint32() };
+}
+
+function str8(text: string): Buffer {
+  const bytes = Buffer.from(text);
+  if (bytes.length <= 255) return Buffer.concat([Uint8Array.of(bytes.length), bytes]);
+  throw new QmfError('LIMIT_EXCEEDED', 'a name in QMFv1 is at most 255 bytes long');
+}
+
+/** A QMFv1 request. Its records have the request's opcode in lower case, and end with a `z`. */
+class V1Request<T> extends Exchange {
+  private readonly items: T[] = [];
+  private readonly held = new ReplySize(this.peer);
+
+  constructor(
+    peer: Peer,
+    private readonly opcode: 'P' | 'Q' | 'S',
+    private readonly readItem: (reader: ByteReader) => T,
+    private readonly resolve: (items: T[]) => void,
+    protected readonly onError: (error: QmfError) => void,
+  ) {
+    super(peer);
+  }
+
+  send(fields: Uint8Array[], call: Call): void {
+    const { domain, replyTo } = this.context;
+    const header = Buffer.from(`${MAGIC}${this.opcode}\0\0\0\0`);
+    header.writeUInt32BE(Number(this.id) >>> 0, 4);
+    const body = encodeValue(Buffer.concat([header, ...fields]));
+    const ttl = this.admit(call);
+    this.bus.publish({ exchange: domain.direct, subject: 'broker', replyTo, ttl, body });
+    this.open(call);
+  }
+
+  protected onMessage(message: Message): void {
+    const reader = recordsOf(message);
+    this.held.add(reader.end);
+    while (reader.at < reader.end && this.isOpen) {
+      const { opcode } = readHeader(reader);
+      if (opcode === this.opcode.toLowerCase()) this.items.push(this.readItem(reader));
+      else if (opcode !== 'z') throw reader.malformed('a QMFv1 record is of the wrong kind');
+      // An unknown class is a failure to qpidd, and no schema to the caller.
+      else if (reader.uint32() !== 0 && this.opcode !== 'S') {
+        throw new QmfError('INTERNAL', `${this.peer.name} answered: ${readStr8(reader)}`);
+      }
+      if (opcode === 'z' || opcode === 's') this.end();
+    }
+    if (!this.isOpen) this.resolve(this.items);
+  }
+}
+
+function ask<T>(
+  peer: Peer,
+  opcode: 'P' | 'Q' | 'S',
+  fields: Uint8Array[],
+  call: Call,
+  readItem: (reader: ByteReader) => T,
+): Promise<T[]> {
+  return new Promise((resolve, reject) => {
+    new V1Request(peer, opcode, readItem, resolve, reject).send(fields, call);
+  });
+}
+
+/** QMFv1 has no correlation id, so a reply is known by the sequence number of its first record. */
+export function receiveV1(context: Context, message: Message): void {
+  const exchange = context.exchanges.get(String(readHeader(recordsOf(message)).sequence));
+  if (exchange instanceof V1Request) exchange.receive(message);
+  else context.counters.dropped++;
+}
+
+/** The console must be listening to {@link V1_REPLIES}. */
+export async function listV1Classes(peer: Peer, call: Call): Promise<SchemaClassId[]> {
+  const packages = await ask(peer, 'P', [], call, readStr8);
+  const lists = packages.map(async (name) => ask(peer, 'Q', [str8(name)], call, readClassId));
+  return (await Promise.all(lists)).flat();
+}
+
+export function readV1Schema(peer: Peer, id: SchemaClassId, call: Call): Promise<SchemaClass[]> {
+  const hash = Buffer.alloc(16);
+  hash.write(id.hash?.replaceAll('-', '') ?? '', 'hex');
+  return ask(peer, 'S', [str8(id.packageName), str8(id.className), hash], call, readSchema);
+}
