@@ -1,6 +1,9 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { escapeControls } from '../terminal/escape.js';
+import { addOfflineCommands } from './offline-commands.js';
+import { withExamples } from './options.js';
+import { addServerCommands } from './server-commands.js';
 
 /**
  * Declares the commands. What a command does is in its file under `commands/`, which is loaded
@@ -10,50 +13,21 @@ export function createProgram(): Command {
   const program = new Command('qmf')
     .description('Look at and manage services that speak QMFv2.')
     .version(version())
+    .enablePositionalOptions()
     .exitOverride()
     .configureOutput({
       outputError: (text, write) =>
         write(text.replace(/^error:/, 'qmf:').replace(/[^\n]+/g, escapeControls)),
-    })
-    .addHelpText('after', '\nExit status: 0 done, 1 failed, 2 wrong usage or input.');
-
-  program
-    .command('eval')
-    .summary('filter saved data offline')
-    .description(
-      'Print the records that match, from snapshots or plain JSON records. An array gives an ' +
-        'array; anything else gives JSON Lines.',
-    )
-    .usage('[options] <predicate> [file...]')
-    .argument('[predicate]', 'infix text or a list; left out with --query')
-    .argument('[file...]', 'JSON or JSON Lines; "-" or none for standard input')
-    .option('--query <file>', 'take a map-encoded query from a JSON file')
-    .option('--count', 'print only the number of matches')
-    .option('--json', 'print JSON, which this command always does')
-    .addHelpText(
-      'after',
-      examples(
-        `qmf eval 'depth > 10 and owner == "al"' boxes.json`,
-        `qmf eval --count 'name =~ "^mail"' < boxes.jsonl`,
-        'qmf eval --query query.json boxes.json',
-      ),
-    )
-    .action(async (predicate, files, options) =>
-      (await import('../commands/eval.js')).run(predicate, files, options),
-    );
-
-  program
-    .command('gen')
-    .description('print TypeScript definitions of the classes in XML schemas')
-    .argument('<schema.xml...>', `schemas in Qpid's XML format; "-" for standard input`)
-    .addHelpText('after', examples('qmf gen broker.xml acl.xml > classes.ts'))
-    .action(async (files) => (await import('../commands/gen.js')).run(files));
-
-  return program;
-}
-
-function examples(...lines: string[]): string {
-  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+    });
+  addServerCommands(program.commandsGroup('Servers:'));
+  addOfflineCommands(program.commandsGroup('Files:'));
+  program.commandsGroup('Help:').helpCommand(true);
+  return withExamples(
+    program,
+    'qmf demo --serve',
+    `qmf query mailbox --where 'depth > 10' --url amqp://broker.example.org`,
+    'qmf help call',
+  ).addHelpText('after', '\nExit status: 0 done, 1 failed, 2 wrong usage or input.');
 }
 
 /** The root manifest is as far from this file in `packages/` as in `dist/`. */

@@ -52,3 +52,6 @@ export async function printAll(pieces: AsyncIterable<string>): Promise<void> {
     await flush();
   }
 }
+
+/** A logger for the libraries, in commands that keep running. */
+export const DIAGNOSTICS = { info: printDiagnostic, warn: printDiagnostic, error: printDiagnostic };

@@ -1,0 +1,28 @@
+import { createArchiver } from './archiver.js';
+import { startGateway } from './gateway.js';
+import { startTraffic } from './traffic.js';
+
+/**
+ * A client posts documents to an HTTP gateway, and two archivers compress them. Each service's agent
+ * has a connection of its own to the broker.
+ */
+export async function startServices(url: string): Promise<AsyncDisposable> {
+  const archivers = [
+    createArchiver('east', ['logs', 'orders', 'reports']),
+    createArchiver('west', ['metrics', 'traces']),
+  ];
+  const gateway = await startGateway(archivers.flatMap(({ queues }) => queues));
+  const agents = [gateway, ...archivers].map(({ agent }) => agent);
+  const stopTraffic = startTraffic(gateway.server.url, gateway.paths);
+  async function stop() {
+    stopTraffic();
+    await gateway.server[Symbol.asyncDispose]();
+    for (const queue of archivers.flatMap(({ queues }) => queues)) queue.setPaused(true);
+    await Promise.all(agents.map((agent) => agent.close()));
+  }
+  await Promise.all(agents.map((agent) => agent.connect(url))).catch(async (error) => {
+    await stop();
+    throw error;
+  });
+  return { [Symbol.asyncDispose]: stop };
+}

@@ -1,0 +1,45 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+/** Adds the options of every command that connects to a broker. See `ConnectionOptions`. */
+export function withConnection(command: Command): Command {
+  const url = new Option('--url <url>', 'the broker; several, joined by commas, for failover');
+  const domain = new Option('--domain <name>', 'the QMF domain');
+  return command
+    .optionsGroup('Connection:')
+    .addOption(url.env('QMF_URL').default('amqp://127.0.0.1:5672'))
+    .addOption(domain.env('QMF_DOMAIN').default('default'))
+    .option('--agent <name>', 'only this agent: a name, a glob, or a unique part of a name')
+    .option('--timeout <time>', 'how long to wait for the broker or an agent', '5s')
+    .addOption(new Option('--user <name>', 'log in as this user').env('QMF_USER'))
+    .option('--password-file <file>', 'read the password from a file, in place of QMF_PASSWORD')
+    .option('--tls-ca <file>', 'trust these authorities for amqps://')
+    .option('--tls-cert <file>', 'a client certificate')
+    .option('--tls-key <file>', 'its key');
+}
+
+/** Ends a command's help with examples. */
+export function withExamples(command: Command, ...lines: string[]): Command {
+  return command.addHelpText(
+    'after',
+    `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`,
+  );
+}
+
+/** Reads an option that is a whole number. */
+export function wholeNumber(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number.');
+}
+
+/** Reads a TCP port. */
+export function port(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) < 65_536) return Number(text);
+  throw new InvalidArgumentError('Give a number up to 65535, or 0 for any free port.');
+}
+
+/** Reads names that are joined by commas, and adds them to those of an earlier use of the option. */
+export function names(text: string, earlier: readonly string[] = []): string[] {
+  const given = text.split(',').map((name) => name.trim());
+  if (given.includes('')) throw new InvalidArgumentError('Give names joined by commas.');
+  return [...new Set([...earlier, ...given])];
+}

@@ -1,0 +1,14 @@
+import type { QmfMap, SchemaMethod } from '#schema';
+import { readableNumber } from './readable.js';
+import { exactText, isNumber } from './text.js';
+import { scaleOf, unitLabel } from './units.js';
+
+/** The results of a call as exact text. The `gloss` of a quantity is its unit or its readable form. */
+export function resultsOf(results: QmfMap, method: SchemaMethod | undefined) {
+  return Object.entries(results).map(([name, value]) => {
+    const meaning = method?.arguments.find((argument) => argument.name === name) ?? {};
+    const isScaled = isNumber(value) && scaleOf(meaning);
+    const gloss = isScaled ? readableNumber(value, meaning) : unitLabel(name, meaning);
+    return { name, text: exactText(value), gloss };
+  });
+}
