@@ -2,14 +2,40 @@ import { parseXmlSchema } from '#schema';
 import type { AnyClass } from '../codegen/definitions.js';
 import { generateModule } from '../codegen/module.js';
 import { parseFile } from '../files/input.js';
+import type { ConnectionOptions } from '../fleet/options.js';
+import { UsageError } from '../program/failure.js';
 import { print } from '../terminal/output.js';
 
-/** `qmf gen`. Nothing is printed unless every file is right. */
-export async function run(files: readonly string[]): Promise<void> {
+interface GenOptions extends ConnectionOptions {
+  readonly class?: readonly string[];
+}
+
+/** `qmf gen`. Nothing is printed unless every file is right, or every agent has answered. */
+export async function run(files: readonly string[], options: GenOptions): Promise<void> {
+  if (files.length > 0 && (options.class ?? options.agent) !== undefined) {
+    throw new UsageError('--class and --agent choose from live agents; leave out the files');
+  }
+  const classes = files.length > 0 ? await readFiles(files) : await readAgents(options);
+  await print(generateModule(classes));
+}
+
+async function readFiles(files: readonly string[]): Promise<AnyClass[]> {
   const classes: AnyClass[] = [];
   for (const file of files) {
     const { objectClasses, eventClasses } = await parseFile(file, parseXmlSchema);
     classes.push(...objectClasses, ...eventClasses);
   }
-  await print(generateModule(classes));
+  return classes;
+}
+
+async function readAgents(options: GenOptions): Promise<AnyClass[]> {
+  const { Fleet } = await import('../fleet/fleet.js');
+  const { Classes } = await import('../fleet/classes.js');
+  await using fleet = await Fleet.open(options);
+  const classes = await Classes.read(fleet);
+  if (fleet.failures.size > 0)
+    throw new Error('nothing was printed, since not every agent answered');
+  if (classes.all.length === 0) throw new Error(`no classes were found ${fleet.place}`);
+  const wanted = options.class?.flatMap((name) => classes.find(name)) ?? classes.all;
+  return (await classes.schemasOf(wanted)) as AnyClass[];
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { withExamples } from './options.js';
+import { names, withConnection, withExamples } from './options.js';
 
 /** The commands that work with no broker. */
 export function addOfflineCommands(program: Command): void {
@@ -24,8 +24,14 @@ export function addOfflineCommands(program: Command): void {
       (await import('../commands/eval.js')).run(predicate, files, options),
     );
 
-  withExamples(program.command('gen'), 'qmf gen broker.xml acl.xml > classes.ts')
-    .description('print TypeScript definitions of the classes in XML schemas')
-    .argument('<schema.xml...>', `schemas in Qpid's XML format; "-" for standard input`)
-    .action(async (files) => (await import('../commands/gen.js')).run(files));
+  const gen = withExamples(
+    program.command('gen'),
+    'qmf gen broker.xml acl.xml > classes.ts',
+    'qmf gen --agent mailer > classes.ts',
+  )
+    .description('print TypeScript definitions, from XML schemas or from live agents')
+    .argument('[schema.xml...]', `schemas in Qpid's XML format; "-" for standard input`)
+    .option('--class <a,b>', 'with no file: only these classes of the agents', names)
+    .action(async (files, options) => (await import('../commands/gen.js')).run(files, options));
+  withConnection(gen);
 }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { escapeControls } from '../terminal/escape.js';
+import { addFleetCommands } from './fleet-commands.js';
 import { addOfflineCommands } from './offline-commands.js';
 import { withExamples } from './options.js';
 import { addServerCommands } from './server-commands.js';
@@ -14,11 +15,13 @@ export function createProgram(): Command {
     .description('Look at and manage services that speak QMFv2.')
     .version(version())
     .enablePositionalOptions()
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .exitOverride()
     .configureOutput({
       outputError: (text, write) =>
         write(text.replace(/^error:/, 'qmf:').replace(/[^\n]+/g, escapeControls)),
     });
+  addFleetCommands(program.commandsGroup('Agents:'));
   addServerCommands(program.commandsGroup('Servers:'));
   addOfflineCommands(program.commandsGroup('Files:'));
   program.commandsGroup('Help:').helpCommand(true);

@@ -7,9 +7,9 @@ import {
   readSnapshot,
   type SnapshotLayout,
   type SnapshotRecord,
-  withWireTypes,
 } from '#schema';
 import { chunksOf, inputError, STANDARD_INPUT } from '../files/input.js';
+import { only } from './selection.js';
 import { UnseenNames } from './unseen-names.js';
 
 /** One run of a query over saved records. */
@@ -65,13 +65,4 @@ export class FileSearch {
     const map = parseJson(json) as QmfMap;
     return formatJson({ ...map, _values: only(select, map._values as QmfMap) });
   }
-}
-
-function only(names: readonly string[], values: QmfMap): QmfMap {
-  // A spread would forget which whole numbers are floats.
-  const copy = withWireTypes(values, {});
-  for (const name of Object.keys(copy)) {
-    if (!names.includes(name)) Reflect.deleteProperty(copy, name);
-  }
-  return copy;
 }

@@ -1,4 +1,5 @@
-import { nearestNames, QmfData, QmfQuery, type SnapshotRecord } from '#schema';
+import { QmfData, QmfQuery, type SnapshotRecord } from '#schema';
+import { unseenName } from './name-checks.js';
 
 /** Bounds the memory spent on suggestions, when every record brings new names. */
 const MAX_CANDIDATES = 5000;
@@ -27,13 +28,7 @@ export class UnseenNames {
   /** One message for each name. With no records there is nothing to go by, and so none. */
   warnings(): string[] {
     if (!this.hasRecords) return [];
-    return [...this.unseen.keys()].map((name) => {
-      const [nearest] = nearestNames(name, this.candidates);
-      const hint =
-        nearest === undefined
-          ? `if it is text, put it in quotes: ${JSON.stringify(name)}`
-          : `did you mean ${JSON.stringify(nearest)}, or is it text that needs quotes?`;
-      return `warning: no record has a value named ${JSON.stringify(name)}; ${hint}`;
-    });
+    const warning = (name: string) => `warning: ${unseenName('record', name, this.candidates)}`;
+    return [...this.unseen.keys()].map(warning);
   }
 }

@@ -55,3 +55,8 @@ export async function printAll(pieces: AsyncIterable<string>): Promise<void> {
 
 /** A logger for the libraries, in commands that keep running. */
 export const DIAGNOSTICS = { info: printDiagnostic, warn: printDiagnostic, error: printDiagnostic };
+
+/** Writes each warning to standard error. */
+export function printWarnings(warnings: readonly string[]): void {
+  for (const warning of warnings) printDiagnostic(`warning: ${warning}`);
+}

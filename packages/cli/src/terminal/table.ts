@@ -1,7 +1,9 @@
 import truncate from 'cli-truncate';
 import stringWidth from 'string-width';
 import wrap from 'wrap-ansi';
+import { listed } from '../program/unknown-name.js';
 import { escapeControls } from './escape.js';
+import { print, printDiagnostic } from './output.js';
 import { outputWidth, paint, type Style } from './style.js';
 
 const GAP = '  ';
@@ -51,6 +53,13 @@ export function layOut({ columns, rows }: Table, room = outputWidth()) {
 export function tableText(table: Table, indent = ''): string {
   const { lines } = layOut(table, outputWidth() - indent.length);
   return lines.map((line) => `${indent}${line}\n`).join('');
+}
+
+/** Prints a table, and says which columns had no room and which options would show them. */
+export async function printTable(table: Table, cure = '--json'): Promise<void> {
+  const { lines, hidden } = layOut(table);
+  await print(`${lines.join('\n')}\n`);
+  if (hidden.length > 0) printDiagnostic(`no room for ${listed(hidden)}; use ${cure}`);
 }
 
 function measure({ text, style }: Exclude<Cell, string>) {

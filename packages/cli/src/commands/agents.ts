@@ -1,0 +1,22 @@
+import { Fleet } from '../fleet/fleet.js';
+import type { ConnectionOptions } from '../fleet/options.js';
+import { printJson } from '../records/json-output.js';
+import { namesInPredicate, unknownInPredicate } from '../records/name-checks.js';
+import { printDiagnostic, printWarnings } from '../terminal/output.js';
+import { printTable } from '../terminal/table.js';
+import { agentTable } from '../views/agents.js';
+
+/** `qmf agents`. As JSON an agent is its attributes, so `qmf eval` takes the same predicates. */
+export async function run(options: ConnectionOptions & { readonly where?: string }): Promise<void> {
+  const { where, json } = options;
+  const names = namesInPredicate(where);
+  await using fleet = await Fleet.open(options);
+  const all = await fleet.qmf.getAgents();
+  const { objects: agents } = await fleet.qmf.query({ target: 'agent', where });
+  const known = new Set(all.flatMap(({ attributes }) => Object.keys(attributes)));
+  if (all.length > 0) printWarnings(unknownInPredicate('agent', names, [...known]));
+
+  if (json) await printJson(agents.map(({ attributes }) => attributes));
+  else if (agents.length > 0) await printTable(agentTable(agents));
+  else printDiagnostic(all.length > 0 ? 'no agent matches' : `there are no agents ${fleet.place}`);
+}

@@ -1,0 +1,74 @@
+import type { QmfConsole } from '#console';
+import { SEVERITIES, type Severity } from '#schema';
+import { Classes, findClass } from '../fleet/classes.js';
+import { Fleet } from '../fleet/fleet.js';
+import type { ConnectionOptions } from '../fleet/options.js';
+import { untilStopped } from '../program/stop.js';
+import { unknownName } from '../program/unknown-name.js';
+import { taggedLines } from '../records/json-output.js';
+import { knownNames, namesInPredicate, unknownInPredicate } from '../records/name-checks.js';
+import { printAll, printDiagnostic, printWarnings } from '../terminal/output.js';
+import { counted } from '../values/readable.js';
+import { eventLine } from '../views/event.js';
+
+/** How many events wait for a slow reader before the oldest are dropped. */
+const BACKLOG = 100_000;
+const SYNONYMS = new Map([
+  ['error', 'err'],
+  ['warn', 'warning'],
+]);
+
+interface EventsOptions extends ConnectionOptions {
+  readonly severity: string;
+  readonly class?: string;
+  readonly where?: string;
+}
+
+/** `qmf events`. It says on standard error when it has begun, and when events are lost. */
+export async function run(options: EventsOptions): Promise<void> {
+  const { where, json = false } = options;
+  const names = namesInPredicate(where);
+  const severity = readSeverity(options.severity);
+  await using fleet = await Fleet.open(options, {
+    keepsRunning: true,
+    workQueue: { limit: BACKLOG },
+  });
+  const found =
+    options.class === undefined ? undefined : await findClass(fleet, options.class, '_event');
+  await fleet.qmf.enableEvents({ class: found?.selector, severity, where });
+  if (names.length > 0) {
+    const schemas = found?.schemas ?? (await eventSchemas(fleet));
+    const warnings = unknownInPredicate('event class', names, knownNames(schemas, []));
+    if (schemas.length > 0) printWarnings(warnings);
+  }
+  const stopped = untilStopped();
+  printDiagnostic(`following the events of ${counted(fleet.qmf.counters.agents, 'agent')}`);
+  await Promise.race([printAll(eventLines(fleet.qmf, json)), stopped]);
+}
+
+function readSeverity(text: string): Severity {
+  const name = SYNONYMS.get(text.toLowerCase()) ?? text.toLowerCase();
+  const severity = SEVERITIES.find((each) => each === name);
+  if (severity) return severity;
+  throw unknownName('there is no severity', text, SEVERITIES, []);
+}
+
+async function eventSchemas(fleet: Fleet) {
+  const classes = await Classes.read(fleet);
+  return classes.schemasOf(classes.all.filter(({ id }) => id.type === '_event'));
+}
+
+async function* eventLines(qmf: QmfConsole, json: boolean): AsyncIterable<string> {
+  for await (const { type, params } of qmf.workItems) {
+    if (type === 'EVENT_RECEIVED') {
+      if (json) yield* taggedLines([params.event], 'x-agent', params.agent.name);
+      else yield eventLine(params.agent, params.event);
+    } else if (type === 'EVENTS_LOST') {
+      printDiagnostic(`${counted(params.count, 'event')} of ${params.agent} never arrived`);
+    } else if (type === 'OVERFLOW') {
+      printDiagnostic(
+        `the output is read too slowly; up to ${counted(params.count, 'event')} lost`,
+      );
+    }
+  }
+}

@@ -1,0 +1,26 @@
+import type { QmfConsoleData } from '#console';
+import { QmfQuery, type QueryOptions } from '#schema';
+import { withProgress } from '../terminal/progress.js';
+import { counted } from '../values/readable.js';
+import type { Fleet } from './fleet.js';
+
+/**
+ * The objects that match, agent by agent in the order of their names. The timeout bounds each wait
+ * for an agent, so a large answer needs no longer one.
+ */
+export async function readObjects(fleet: Fleet, options: QueryOptions): Promise<QmfConsoleData[]> {
+  const { qmf, onFailure } = fleet;
+  const agents = await fleet.answering();
+  const byAgent = new Map(agents.map(({ name }) => [name, [] as QmfConsoleData[]]));
+  let count = 0;
+  // Each agent is asked by itself, so that a limit does not favour whichever answers first.
+  const query = new QmfQuery(options);
+  const reading = [...byAgent].map(async ([name, objects]) => {
+    for await (const object of qmf.streamObjects(query, { agents: name, onFailure })) {
+      objects.push(object);
+      count++;
+    }
+  });
+  await withProgress(() => `Querying: ${counted(count, 'object')} so far`, Promise.all(reading));
+  return [...byAgent.values()].flat().slice(0, options.limit);
+}

@@ -1,0 +1,102 @@
+import { type Command, Option } from 'commander';
+import { names, wholeNumber, withConnection, withExamples } from './options.js';
+
+const CLASS = ['<class>', 'class, or package:class'] as const;
+const WHERE = ['--where <predicate>', 'only those that match'] as const;
+const SELECT = ['--select <a,b>', 'only these values', names] as const;
+const SORT = ['--sort <a,-b>', 'order by these values; a minus reverses one', names] as const;
+
+/** The commands that look at agents and act on them. */
+export function addFleetCommands(program: Command): void {
+  const add = (name: string, summary: string, ...examples: string[]) =>
+    withExamples(program.command(name), ...examples).description(summary);
+  const finish = (command: Command, json = 'print a JSON array') =>
+    withConnection(command.option('--json', json));
+
+  finish(
+    add('agents', 'list the agents', 'qmf agents', `qmf agents --where 'zone == "eu"'`).option(
+      '--where <predicate>',
+      'only those whose attributes match',
+    ),
+  ).action(async (options) => (await import('../commands/agents.js')).run(options));
+
+  finish(
+    add('classes', 'list the classes of objects and events', 'qmf classes --agent mailer'),
+  ).action(async (options) => (await import('../commands/classes.js')).run(options));
+
+  finish(
+    add(
+      'schema',
+      'show the properties, methods and events of a class',
+      'qmf schema mailbox',
+      'qmf schema - --agent mailer',
+    ).argument('<class>', 'class, or package:class; "-" for the methods of agents themselves'),
+  ).action(async (name, options) => (await import('../commands/schema.js')).run(name, options));
+
+  finish(
+    add(
+      'query',
+      'list the objects of a class',
+      `qmf query mailbox --where 'depth > 10 and owner == "al"'`,
+      'qmf query mailbox --select name,depth --sort -depth --limit 5',
+      'qmf query mailbox --json > boxes.json',
+    )
+      .argument(...CLASS)
+      .option(...WHERE)
+      .option(...SELECT)
+      .option(...SORT)
+      .option('--limit <count>', 'at most this many', wholeNumber),
+  ).action(async (name, options) => (await import('../commands/query.js')).run(name, options));
+
+  finish(
+    add(
+      'call',
+      'call a method of objects, or of an agent',
+      'qmf call mailbox purge limit=5 --id inbox',
+      `qmf call mailbox purge limit=5 --where 'depth > 100' --all`,
+      'qmf call - reload --agent mailer',
+    )
+      .usage('[options] <class> <method> [name=value...]')
+      .argument('<class>', 'class, or package:class; "-" for the agent that --agent names')
+      .argument('<method>', 'the method')
+      .argument('[name=value...]', 'its arguments, which are converted by its schema')
+      .addOption(new Option('--id <name>', 'the object of this name').conflicts('where'))
+      .option(...WHERE)
+      .option('--all', 'call every match, however many')
+      .option('--dry-run', 'list the matches, and call nothing'),
+  ).action(async (name, method, pairs, options) =>
+    (await import('../commands/call.js')).run(name, method, pairs, options),
+  );
+
+  finish(
+    add(
+      'watch',
+      'follow the objects of a class as they change',
+      'qmf watch mailbox --sort -depth',
+      `qmf watch mailbox --where 'depth > 100' > changes.jsonl`,
+    )
+      .argument(...CLASS)
+      .option(...WHERE)
+      .option(...SELECT)
+      .option(...SORT)
+      .option('--interval <time>', 'how often agents report', '1s'),
+    'print JSON Lines on a terminal too, in place of a live table',
+  ).action(async (name, options) => (await import('../commands/watch.js')).run(name, options));
+
+  finish(
+    add(
+      'events',
+      'follow events',
+      'qmf events --severity warning',
+      `qmf events --class full --where 'name == "inbox"' --json`,
+    )
+      .option(
+        '--severity <least>',
+        'emerg, alert, crit, err, warning, notice, info or debug',
+        'debug',
+      )
+      .option('--class <class>', 'only those of this class')
+      .option(...WHERE),
+    'print JSON Lines',
+  ).action(async (options) => (await import('../commands/events.js')).run(options));
+}

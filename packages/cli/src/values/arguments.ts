@@ -1,0 +1,118 @@
+import {
+  ObjectId,
+  type PropertyType,
+  parseJson,
+  type QmfInput,
+  type QmfMap,
+  type QmfValue,
+  type SchemaMethod,
+  type SchemaProperty,
+  withWireTypes,
+} from '#schema';
+import { messageOf, UsageError } from '../program/failure.js';
+import { unknownName } from '../program/unknown-name.js';
+import { parseDuration } from './duration.js';
+
+const INTEGER = /^[+-]?\d+$/;
+const FLOAT = /^(?:[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|Infinity)|NaN)$/;
+const ISO_TIME =
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?(?:Z|[+-]\d\d:\d\d)?))?$/;
+
+/** An argument that is wrong. A form shows the message beside its field. */
+export class ArgumentError extends UsageError {
+  constructor(
+    readonly argument: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/**
+ * Converts typed text to a method's arguments by its schema. Without one, text that is JSON is read
+ * as JSON. An argument that is missing is for the agent to judge: Qpid's insist on none.
+ */
+export function readArguments(
+  texts: ReadonlyMap<string, string>,
+  method: SchemaMethod | undefined,
+): QmfMap {
+  const inputs = method?.arguments.filter(({ direction }) => direction !== 'O') ?? [];
+  const floats: [string, 'float'][] = [];
+  const entries = [...texts].map(([name, text]) => {
+    const input = inputs.find((each) => each.name === name);
+    if (method && !input) {
+      const known = inputs.map((each) => each.name);
+      throw unknownName(`${method.name} has no argument`, name, known);
+    }
+    const value = input ? convert(input, text) : guess(text);
+    if (typeof value === 'number' && (input ? input.type === 'float' : !INTEGER.test(text))) {
+      floats.push([name, 'float']);
+    }
+    return [name, value];
+  });
+  return withWireTypes<QmfMap>(Object.fromEntries(entries), Object.fromEntries(floats));
+}
+
+function convert(input: SchemaProperty, text: string): QmfValue {
+  let value: QmfInput;
+  try {
+    value = input.type === 'string' ? text : READERS[input.type](text.trim());
+  } catch (cause) {
+    const message = `argument ${JSON.stringify(input.name)}: ${messageOf(cause)}`;
+    throw new ArgumentError(input.name, message);
+  }
+  try {
+    return input.check(value, 'argument');
+  } catch (cause) {
+    throw new ArgumentError(input.name, messageOf(cause));
+  }
+}
+
+function guess(text: string): QmfValue {
+  try {
+    return parseJson(text);
+  } catch {
+    return text;
+  }
+}
+
+const integer = (text: string) => (INTEGER.test(text) ? BigInt(text) : text);
+
+/** Text that is given back as it is goes on to the schema's check, which says what was expected. */
+const READERS: Record<Exclude<PropertyType, 'string'>, (text: string) => QmfInput> = {
+  void: (text) => (text === '' || text === 'null' ? null : text),
+  bool: (text) =>
+    /^(?:true|yes|on|1)$/i.test(text) || (!/^(?:false|no|off|0)$/i.test(text) && text),
+  float: (text) => (FLOAT.test(text.replace('E', 'e')) ? Number(text) : text),
+  int: integer,
+  int64: integer,
+  uint64: integer,
+  integer,
+  timestamp: (text) => (INTEGER.test(text) ? BigInt(text) : readTime(text)),
+  duration: (text) => (INTEGER.test(text) ? BigInt(text) : readNanoseconds(text)),
+  uuid: (text) => text,
+  ref: (text) => ObjectId.parse(text),
+  map: parseJson,
+  list: parseJson,
+};
+
+/** A time without a zone is local, as those that are printed are. */
+function readTime(text: string): Date {
+  if (text === 'now') return new Date();
+  const [, day = '', time = '00:00'] = ISO_TIME.exec(text) ?? [];
+  const date = new Date(`${day}T${time}`);
+  // Date would take 30 February for a day in March.
+  if (day && !Number.isNaN(+date) && new Date(day).toISOString().startsWith(day)) return date;
+  throw expected('a time such as 2030-01-31T12:00:00Z, now, or whole nanoseconds', text);
+}
+
+function readNanoseconds(text: string): bigint {
+  const milliseconds = parseDuration(text);
+  if (milliseconds === undefined) throw expected('a time such as 90s, or whole nanoseconds', text);
+  const rest = Math.round((milliseconds % 1) * 1e6);
+  return BigInt(Math.trunc(milliseconds)) * 1_000_000n + BigInt(rest);
+}
+
+function expected(what: string, text: string): Error {
+  return new Error(`expected ${what}, not ${JSON.stringify(text)}`);
+}

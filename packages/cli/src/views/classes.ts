@@ -1,0 +1,30 @@
+import type { SchemaClass } from '#schema';
+import type { ClassVersion } from '../fleet/classes.js';
+import type { Table } from '../terminal/table.js';
+
+/** Classes, one version to a row. A class that has several shows the start of each hash. */
+export function classTable(
+  versions: readonly ClassVersion[],
+  schemas: readonly SchemaClass[],
+): Table {
+  const keys = versions.map(({ id }) => `${id.qualifiedName} ${id.type}`);
+  return {
+    columns: [
+      { title: 'class', overflow: 'start' },
+      { title: 'kind' },
+      { title: 'agents', isNumeric: true },
+      { title: 'description', overflow: 'wrap' },
+    ],
+    rows: versions.map(({ id, agents }, i) => {
+      const hasSibling = keys[i] === keys[i - 1] || keys[i] === keys[i + 1];
+      return [
+        hasSibling
+          ? `${id.qualifiedName} (${id.hash?.slice(0, 8) ?? 'no hash'})`
+          : id.qualifiedName,
+        id.type === '_event' ? 'event' : 'object',
+        String(agents.length),
+        schemas[i]?.desc ?? '',
+      ];
+    }),
+  };
+}
