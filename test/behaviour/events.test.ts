@@ -93,8 +93,6 @@ eachBroker('events', (broker) => {
     const gaps = collect(qmf, 'EVENTS_LOST');
     agent.raiseEvent(Full, { name: 'x' });
     await qmf.enableEvents();
-    const beats = collect(qmf, 'AGENT_HEARTBEAT');
-    await expect.poll(() => beats.length).toBeGreaterThan(1);
     for (const name of ['a', 'x', 'x', 'b', 'x']) agent.raiseEvent(Full, { name });
     await expect.poll(() => gaps.map(({ count }) => count)).toEqual([2, 1]);
     expect([names(), gaps[0].agent, qmf.counters.eventsLost]).toEqual([['a', 'b'], remote, 3]);

@@ -1,4 +1,4 @@
-import { QmfConsoleData } from 'qmf/console';
+import { QmfConsole, QmfConsoleData } from 'qmf/console';
 import { defineObjectClass, ObjectId, QmfQuery } from 'qmf/schema';
 import { describe, expect, test } from 'vitest';
 import { eachBroker } from '../support/brokers.js';
@@ -117,6 +117,9 @@ eachBroker('queries', (broker) => {
     expect(await refused({ where: 'dept > 1' })).toMatch(/^INVALID_QUERY: .*"dept".*depth/);
     expect(await refused({ were: 'depth > 1' })).toMatch(/"were".*where/);
     expect(await refused({ timeout: -1 })).toMatch(/^INVALID_ARGUMENT: timeout/);
+    expect(await rejection(qmf.query({}, { agent: 'x' }))).toMatch(/"agent".*agents/);
+    expect(await rejection(qmf.getClasses(undefined, { timout: 1 }))).toMatch(/"timout"/);
+    expect(() => new QmfConsole({ domian: 'x' })).toThrow(/"domian".*domain/);
     expect(qmf.counters.requests).toBe(0);
   });
 

@@ -11,7 +11,7 @@ import {
   type Severity,
   type Shape,
 } from '#schema';
-import { type WorkOutlets, WorkSource } from '#schema/internal';
+import { checkOptions, type WorkOutlets, WorkSource } from '#schema/internal';
 import type { Core } from './core.js';
 import type { AnyHandler, MethodHandler } from './methods/handlers.js';
 import type { AgentCounters } from './options.js';
@@ -24,6 +24,8 @@ export interface RaiseOptions {
   /** A Date, or nanoseconds since 1970. By default, now. */
   readonly timestamp?: Date | bigint | undefined;
 }
+
+const RAISE_OPTIONS = ['severity', 'timestamp'];
 
 /** What `Agent` and `AgentExternal` share: all but the objects. */
 export abstract class AgentBase<Item extends ExternalWorkItem>
@@ -98,9 +100,10 @@ export abstract class AgentBase<Item extends ExternalWorkItem>
   /** Publishes an event that is already made. */
   raiseEvent(event: QmfEvent<Shape>): void;
   raiseEvent(first: object, second?: object, third?: RaiseOptions): void {
+    const hasClass = first instanceof SchemaClass;
+    checkOptions('raiseEvent', hasClass ? third : second, RAISE_OPTIONS);
     let event = first as QmfEvent;
-    if (first instanceof SchemaClass)
-      event = new QmfEvent(second as QmfMap, { ...third, schema: first });
+    if (hasClass) event = new QmfEvent(second as QmfMap, { ...third, schema: first });
     else if (!(first instanceof QmfEvent)) event = new QmfEvent(first as QmfMap, second);
     if (event.origin.schema) this.#core.registry.addEventClass(event.origin.schema);
     this.#core.events.raise(event);

@@ -1,7 +1,7 @@
 import { ObjectId, type QmfData, QmfError, type SchemaObjectClass, type Shape } from '#schema';
 import { messageOf, show } from '#schema/internal';
 import { AgentBase } from './agent-base.js';
-import { Core } from './core.js';
+import { Core, type StoreParts } from './core.js';
 import type { MethodHandlers } from './methods/handlers.js';
 import type { AgentOptions } from './options.js';
 import { Adopter } from './stores/external/adopter.js';
@@ -26,13 +26,14 @@ export class AgentExternal extends AgentBase<ExternalWorkItem> {
   readonly #allocated = new Set<string>();
 
   constructor(options: AgentExternalOptions) {
-    const core = new Core(options, ({ host, registry, desk }) => {
+    const makeStore = ({ host, registry, desk }: StoreParts) => {
       const { store } = options;
       const adopter = new Adopter(host.identity.name, registry);
       if (store === undefined) return new ManualStore(desk, adopter);
       if (typeof store === 'function') return new SourceStore(store, adopter);
       throw invalid(`a store is a function that yields objects, not ${show(store)}`);
-    });
+    };
+    const core = new Core(options, makeStore, ['store']);
     super(core);
     this.#core = core;
   }

@@ -1,11 +1,11 @@
 import type { Bus, BusSource, BusStatus, ConnectOptions, Message } from '#bus';
 import { Attachments, LOCATE_SUBJECT } from '#bus/internal';
 import { QmfError } from '#schema';
-import { show, WorkOutlets } from '#schema/internal';
+import { checkOptions, show, WorkOutlets } from '#schema/internal';
 import { Events } from './events/events.js';
 import { Host } from './host.js';
 import { Methods } from './methods/methods.js';
-import type { AgentOptions } from './options.js';
+import { AGENT_OPTIONS, type AgentOptions } from './options.js';
 import { Announcer } from './presence/announcer.js';
 import { answerQuery } from './queries/queries.js';
 import { Dispatcher } from './requests/dispatcher.js';
@@ -36,13 +36,18 @@ export class Core<S extends Store = Store> {
   private readonly dispatcher: Dispatcher;
   private closing: Promise<void> | undefined;
 
-  constructor(options: AgentOptions, makeStore: (parts: StoreParts) => S) {
+  constructor(
+    options: AgentOptions,
+    makeStore: (parts: StoreParts) => S,
+    storeOptions: readonly string[] = [],
+  ) {
     if (typeof options !== 'object' || options === null) {
       throw new QmfError(
         'INVALID_ARGUMENT',
         `an agent is made from { name }, not ${show(options)}`,
       );
     }
+    checkOptions('an agent', options, [...AGENT_OPTIONS, ...storeOptions]);
     this.outlets = new WorkOutlets(options);
     this.host = new Host(options, this.outlets.log);
     this.desk = new Desk(this.outlets);

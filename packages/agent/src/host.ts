@@ -1,5 +1,6 @@
 import { Domain, HeaderSets, Timers } from '#bus/internal';
-import { type Log, withLimits } from '#schema/internal';
+import { QmfError } from '#schema';
+import { type Log, show, withLimits } from '#schema/internal';
 import {
   AGENT_LIMITS,
   type AgentCounters,
@@ -31,7 +32,7 @@ export class Host {
     options: AgentOptions,
     readonly log: Log,
   ) {
-    const { maxMessageSize } = options;
+    const { maxMessageSize, authorize } = options;
     this.identity = new Identity(options);
     this.domain = new Domain(options.domain);
     this.limits = withLimits(AGENT_LIMITS, options.limits);
@@ -44,6 +45,8 @@ export class Host {
       'x-boot': this.identity.boot,
     });
     this.timers = new Timers(log);
-    this.authorize = options.authorize;
+    this.authorize = authorize;
+    if (authorize === undefined || typeof authorize === 'function') return;
+    throw new QmfError('INVALID_ARGUMENT', `authorize must be a function, not ${show(authorize)}`);
   }
 }

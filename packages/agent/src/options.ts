@@ -68,6 +68,19 @@ export interface AgentOptions extends WorkSourceOptions {
   readonly limits?: Partial<AgentLimits> | undefined;
 }
 
+export const AGENT_OPTIONS: readonly (keyof AgentOptions)[] = [
+  'name',
+  'domain',
+  'attributes',
+  'heartbeatInterval',
+  'epoch',
+  'maxMessageSize',
+  'authorize',
+  'limits',
+  'workQueue',
+  'logger',
+];
+
 /** An agent's present state and running totals. */
 export interface AgentCounters {
   /** Queries, calls, subscriptions and refreshes received. */

@@ -12,7 +12,7 @@ import {
   type Shape,
   type Untyped,
 } from '#schema';
-import { isMap, show, WorkSource } from '#schema/internal';
+import { checkOptions, isMap, show, WorkSource } from '#schema/internal';
 import { type AgentName, type FleetOptions, nameOf } from './agents/fleet.js';
 import type { RemoteAgent } from './agents/remote-agent.js';
 import { Core } from './core.js';
@@ -30,8 +30,13 @@ import {
 import { streamFleet } from './objects/object-stream.js';
 import { concludeQuery, type ListOptions, listAll, runQuery } from './objects/query-calls.js';
 import type { FailureOptions, QueryResult, TargetResults } from './objects/results.js';
-import type { ConsoleCounters, ConsoleOptions } from './options.js';
-import type { CallOptions, Outcome, WaitOptions } from './requests/call.js';
+import { CONSOLE_OPTIONS, type ConsoleCounters, type ConsoleOptions } from './options.js';
+import {
+  type CallOptions,
+  checkCallOptions,
+  type Outcome,
+  type WaitOptions,
+} from './requests/call.js';
 import { findSchema } from './schemas/find-schema.js';
 import type { RefreshOptions, SubscribeOptions } from './subscriptions/subscriptions.js';
 import { type LiveView, type WatchOptions, watch } from './views/live-view.js';
@@ -52,6 +57,7 @@ export class QmfConsole extends WorkSource<ConsoleWorkItem> implements Closable 
       const message = `a console is made from options, not ${show(options)}; connect() takes the URL`;
       throw new QmfError('INVALID_ARGUMENT', message);
     }
+    checkOptions('a console', options, CONSOLE_OPTIONS);
     const core = new Core(options);
     super(core.context.outlet);
     this.#core = core;
@@ -82,6 +88,7 @@ export class QmfConsole extends WorkSource<ConsoleWorkItem> implements Closable 
   ): Outcome<H, RemoteAgent | undefined> {
     const { fleet, discovery } = this.#core;
     const ask = async () => {
+      checkCallOptions(options);
       const peer = await fleet.find(nameOf(name), options);
       if (peer) discovery.noteFound(peer);
       return { objects: peer ? [peer.front] : [], failures: [] };
@@ -134,6 +141,7 @@ export class QmfConsole extends WorkSource<ConsoleWorkItem> implements Closable 
   ): Outcome<H, SchemaClass> {
     const { fleet } = this.#core;
     const ask = async () => {
+      checkCallOptions(options);
       const schema = await findSchema(fleet, classId, { ...options, agents: agent });
       return { objects: [schema], failures: [] };
     };

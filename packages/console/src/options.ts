@@ -48,6 +48,19 @@ export interface ConsoleOptions extends WorkSourceOptions {
   readonly limits?: Partial<ConsoleLimits> | undefined;
 }
 
+export const CONSOLE_OPTIONS: readonly (keyof ConsoleOptions)[] = [
+  'name',
+  'domain',
+  'replyTimeout',
+  'agentTimeout',
+  'subscriptionLifetime',
+  'discoveryWindow',
+  'agentFilter',
+  'limits',
+  'workQueue',
+  'logger',
+];
+
 /** A console's present state and running totals. */
 export interface ConsoleCounters {
   /** Agents known now. */

@@ -6,7 +6,7 @@ export { project } from './data/projection.js';
 export { readSeverity } from './data/severity.js';
 export { Log } from './errors/logger.js';
 export { didYouMean } from './errors/nearest.js';
-export { duration, LONGEST_TIMER, withLimits } from './errors/options.js';
+export { checkOptions, duration, LONGEST_TIMER, withLimits } from './errors/options.js';
 export { isErrorCode, messageOf, toQmfError } from './errors/qmf-error.js';
 export { shapeCheck } from './errors/shape-check.js';
 export { show } from './errors/show.js';

@@ -5,8 +5,9 @@ import type { Announcement } from '../agents/announcement.js';
 import type { Directory, FleetObserver } from '../agents/directory.js';
 import type { Peer } from '../agents/peer.js';
 import type { Context } from '../context.js';
-import type { WaitOptions } from '../requests/call.js';
+import type { Call, WaitOptions } from '../requests/call.js';
 import { expectList } from '../requests/list-reply.js';
+import { waitFor } from '../requests/wait.js';
 import { EventFilter, type EventOptions } from './event-filter.js';
 import { Ledger } from './ledger.js';
 import { Strangers } from './strangers.js';
@@ -81,16 +82,39 @@ export class Events implements FleetObserver {
 
   private async enable(filter: EventFilter, options: WaitOptions | undefined): Promise<void> {
     const { context } = this;
-    const { ready, stop } = this.taps.open(filter.patterns, context.startCall(options));
+    const call = context.startCall(options);
+    const { ready, stop } = this.taps.open(filter.patterns, call);
     this.filters.set(filter, stop);
-    await ready.catch((error) => {
+    try {
+      await ready;
+      if (this.filters.has(filter)) await this.takeCounts(filter, call);
+    } catch (error) {
       this.remove(filter);
       throw error;
+    }
+  }
+
+  /**
+   * Asks agents how many events came before now, so that the loss of any later one is seen. One
+   * that is slow to answer is not waited for, and is counted from its next heartbeat.
+   */
+  private async takeCounts(filter: EventFilter, call: Call): Promise<void> {
+    const { context, directory } = this;
+    const time = performance.now();
+    filter.since = { time, locate: context.nextNumber() };
+    directory.locator.locate(filter.peer?.name);
+    const awaited = new Set(
+      directory.peers.filter((peer) => filter.covers(peer) && peer.profile.numbersMessages),
+    );
+    if (awaited.size === 0) return;
+    await waitFor(context, { ...call, deadline: Math.min(call.deadline, time + GRACE) }, (wake) => {
+      const onLeave = (peer: Peer) => awaited.delete(peer) && awaited.size === 0 && wake();
+      const onAnnounce = (peer: Peer) =>
+        this.ledgerOf(peer, peer.boot).isBased(filter) && onLeave(peer);
+      const observer = { onLeave, onAnnounce };
+      directory.observers.add(observer);
+      return () => directory.observers.delete(observer);
     });
-    if (!this.filters.has(filter)) return;
-    filter.since = { time: performance.now(), locate: context.nextNumber() };
-    // The answers say how many events came before now.
-    this.directory.locator.locate(filter.peer?.name);
   }
 
   private remove(filter: EventFilter): void {

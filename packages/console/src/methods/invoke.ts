@@ -10,7 +10,7 @@ import {
   toMap,
 } from '#schema/internal';
 import type { Peer } from '../agents/peer.js';
-import type { Call, WaitOptions } from '../requests/call.js';
+import { type Call, checkCallOptions, type WaitOptions } from '../requests/call.js';
 import { askOnce, type Question } from '../requests/single-reply.js';
 import type { ReplyForm } from '../work/reply-handles.js';
 
@@ -36,6 +36,7 @@ export function invoke(
   options: WaitOptions | undefined = undefined,
 ): Promise<QmfMap> {
   try {
+    checkCallOptions(options);
     const call = peer.context.startCall(options);
     if (typeof name !== 'string') throw invalid(`a method's name is text, not ${show(name)}`);
     if (!isMap(args)) throw invalid(`a method takes its arguments in a map, not ${show(args)}`);

@@ -9,7 +9,7 @@ import {
 } from '#schema';
 import { DataParts, DataReader, isMap, type Origin } from '#schema/internal';
 import type { Peer } from '../agents/peer.js';
-import type { WaitOptions } from '../requests/call.js';
+import { checkCallOptions, type WaitOptions } from '../requests/call.js';
 import { askObjects } from './ask-objects.js';
 import { QmfConsoleData } from './console-data.js';
 
@@ -55,6 +55,7 @@ export class ObjectReader {
 
   /** The object as it is now; undefined if it is no more. */
   async reread(data: QmfConsoleData, options: WaitOptions | undefined) {
+    checkCallOptions(options);
     const call = this.peer.context.startCall(options);
     if (!data.isManaged) {
       throw new QmfError('INVALID_ARGUMENT', 'an object without an id cannot be refreshed');

@@ -1,6 +1,6 @@
 import { type QmfError, QmfQuery, type QueryOptions, type QueryTarget } from '#schema';
 import type { AgentName, Fleet, FleetOptions } from '../agents/fleet.js';
-import type { CallOptions, Outcome } from '../requests/call.js';
+import { type CallOptions, checkCallOptions, type Outcome } from '../requests/call.js';
 import { conclude } from '../work/reply-handles.js';
 import type { ItemParams } from '../work/work-items.js';
 import { reportFailures } from './failures.js';
@@ -39,8 +39,10 @@ export function runQuery<H, T>(
   query: QmfQuery | QueryOptions,
   options: (CallOptions<H> & FleetOptions) | undefined,
 ): Outcome<H, QueryResult<T>> {
-  const ask = () =>
-    queryFleet(fleet, query instanceof QmfQuery ? query : new QmfQuery(query), options);
+  const ask = () => {
+    checkCallOptions(options, 'agents');
+    return queryFleet(fleet, query instanceof QmfQuery ? query : new QmfQuery(query), options);
+  };
   return concludeQuery(
     fleet,
     query?.target ?? 'object',
@@ -57,7 +59,10 @@ export function listAll<H, T extends QueryTarget>(
   agent: AgentName | undefined,
   options: ListOptions<H> | undefined,
 ): Outcome<H, TargetResults[T][]> {
-  const ask = () => queryFleet(fleet, new QmfQuery({ target }), { ...options, agents: agent });
+  const ask = () => {
+    checkCallOptions(options, 'onFailure');
+    return queryFleet(fleet, new QmfQuery({ target }), { ...options, agents: agent });
+  };
   return concludeQuery(fleet, target, options, ask, (result: QueryResult<TargetResults[T]>) => {
     reportFailures(result.failures, options?.onFailure);
     return result.objects;

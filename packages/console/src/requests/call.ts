@@ -1,4 +1,5 @@
 import { QmfError } from '#schema';
+import { checkOptions } from '#schema/internal';
 
 /** How long to wait for agents. */
 export interface WaitOptions {
@@ -12,6 +13,13 @@ export interface WaitOptions {
 export interface CallOptions<H = never> extends WaitOptions {
   /** With one, the call returns nothing, and its outcome comes as a work item with this handle. */
   readonly replyHandle?: H;
+}
+
+const CALL_OPTIONS = ['timeout', 'signal', 'replyHandle'];
+
+/** Refuses any option but those of every call, and the call's `own`. */
+export function checkCallOptions(options: object | undefined, own?: string): void {
+  checkOptions('this call', options, own ? [...CALL_OPTIONS, own] : CALL_OPTIONS);
 }
 
 /** What a remote call returns: a promise, or nothing if it was given a `replyHandle`. */

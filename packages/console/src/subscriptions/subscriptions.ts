@@ -8,7 +8,7 @@ import {
   filtersOf,
   objectQuery,
 } from '../objects/object-query.js';
-import { type CallOptions, type Outcome, Released } from '../requests/call.js';
+import { type CallOptions, checkCallOptions, type Outcome, Released } from '../requests/call.js';
 import { conclude } from '../work/reply-handles.js';
 import type { Indication, SubscribeParams } from '../work/work-items.js';
 import { openStream, readWishes } from './open-stream.js';
@@ -105,6 +105,7 @@ export class Subscriptions {
   }
 
   private async renew(id: string, entry: Entry | undefined, options: RefreshOptions<unknown>) {
+    checkCallOptions(options, 'lifetime');
     const call = this.fleet.context.startCall(options);
     if (entry === undefined) {
       throw new QmfError('NOT_FOUND', `there is no subscription ${show(id)}; it may have expired`);

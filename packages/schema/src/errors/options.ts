@@ -37,3 +37,17 @@ export function withLimits<L extends { [K in keyof L]: number }>(
   }
   return limits;
 }
+
+/** Refuses an option that is not one of `names`, since a misspelt one would go unnoticed. */
+export function checkOptions(owner: string, given: unknown, names: readonly string[]): void {
+  if (given === undefined) return;
+  if (typeof given !== 'object' || given === null) {
+    const message = `${owner} takes its options in a map, not ${show(given)}`;
+    throw new QmfError('INVALID_ARGUMENT', message);
+  }
+  for (const name of Object.keys(given)) {
+    if (names.includes(name)) continue;
+    const hint = didYouMean(name, names);
+    throw new QmfError('INVALID_ARGUMENT', `${owner} has no option ${show(name)}${hint}`);
+  }
+}

@@ -7,6 +7,7 @@ import {
 } from '#schema';
 import {
   checkFreeName,
+  checkOptions,
   DataParts,
   freeValues,
   isMap,
@@ -25,6 +26,8 @@ import { ChangeFeed } from './change-feed.js';
 import { readOnce } from './polled-values.js';
 import { Table } from './table.js';
 
+const OBJECT_OPTIONS = ['name', 'persistent'];
+
 /** The objects that an agent holds itself. */
 export class InternalStore implements Store {
   private readonly byName = new Map<string, QmfAgentData>();
@@ -35,6 +38,7 @@ export class InternalStore implements Store {
   constructor(private readonly host: Host) {}
 
   add(schema: SchemaObjectClass | undefined, input: unknown, options: ObjectOptions): QmfAgentData {
+    checkOptions('addObject', options, OBJECT_OPTIONS);
     ObjectNames.check(options.name);
     const values = schema ? schema.propertySet.check(input, true) : checkFreeForm(input);
     const table = this.tables.get(schema) ?? this.addTable(schema);
