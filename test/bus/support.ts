@@ -1,9 +1,9 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { decodeValue, encodeValue, startHub } from 'qmf/bus';
+import { addHubUser, connect, decodeValue, encodeValue, startHub } from 'qmf/bus';
 import { QmfError } from 'qmf/schema';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 
 export const TOPIC = 'qmf.default.topic';
 export const DIRECT = 'qmf.default.direct';
@@ -25,6 +25,13 @@ export function recorder() {
   const lines = [];
   const record = (level) => (text) => lines.push(`${level}: ${text}`);
   return { lines, logger: { info: record('info'), warn: record('warn'), error: record('error') } };
+}
+
+/** Moves the clock by which messages expire, until the test ends. */
+export function passTime(milliseconds) {
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + milliseconds);
+  onTestFinished(() => clock.mockRestore());
 }
 
 /** A path in a folder that is removed when the test ends. */
@@ -95,4 +102,25 @@ export function statuses(bus) {
 
 export function withLogin(url, user, password) {
   return url.replace('://', `://${encodeURIComponent(user)}:${encodeURIComponent(password)}@`);
+}
+
+/** The path of a new users file, from passwords by name. */
+export async function usersFile(passwords) {
+  const path = scratchPath('users');
+  for (const [name, password] of Object.entries(passwords)) await addHubUser(path, name, password);
+  return path;
+}
+
+/** A bus that is closed when the test ends. */
+export const testBus = (url, options) => closing(connect(url, options));
+
+/** Expects a bus to report the loss that `fault` causes, to come back, and to hear as before. */
+export async function expectReturn(bus, fault, topic = TOPIC) {
+  const box = await inbox(bus, topic, 'survivor');
+  const seen = statuses(bus);
+  await fault();
+  await expect.poll(() => seen, { timeout: 30_000 }).toEqual(['DISCONNECTED', 'up']);
+  for (const n of [1, 2]) bus.publish(message(topic, 'survivor', [n]));
+  await expect.poll(box.values).toEqual([[1], [2]]);
+  await box.close();
 }

@@ -3,7 +3,7 @@ import rhea, { type ConnectionOptions, type EventContext } from 'rhea';
 import { QmfError } from '#schema';
 import { show } from '#schema/internal';
 import { type Connection, type Dial, unsupportedBroker } from '../network/connection.js';
-import { SASL_HEADER } from '../network/socket.js';
+import { SASL_HEADER, socketError } from '../network/socket.js';
 import { Amqp10Connection } from './connection.js';
 import { brokerError } from './errors.js';
 import { QPIDD } from './qpidd.js';
@@ -20,8 +20,10 @@ const DIALECTS = new Map([
   ['qpid-dispatch-router', ROUTER],
 ]);
 
+type Mechanism = 'PLAIN' | 'EXTERNAL' | 'ANONYMOUS';
+
 /** The one mechanism to offer. rhea's own PLAIN cuts short any text that is not ASCII. */
-function chooseMechanism({ endpoint, tls }: Dial): [name: string, response: () => string] {
+function chooseMechanism({ endpoint, tls }: Dial): [name: Mechanism, response: () => string] {
   const { username, password } = endpoint;
   if (username !== undefined) return ['PLAIN', () => `\0${username}\0${password()}`];
   return tls?.cert ? ['EXTERNAL', () => ''] : ['ANONYMOUS', () => 'anonymous'];
@@ -41,11 +43,16 @@ function saslMechanisms(dial: Dial): object {
 function saslError(dial: Dial, description: string): QmfError {
   const [name] = chooseMechanism(dial);
   const offered = /server supports (.*)/.exec(description)?.[1];
-  const hint = name === 'ANONYMOUS' ? '; give a user name and password' : '';
-  const user = dial.endpoint.username;
-  const refused = user
-    ? `the password of ${show(user)} was refused`
-    : `SASL ${name} was refused${hint}`;
+  const wantsCertificate = offered === 'EXTERNAL';
+  const cure = wantsCertificate
+    ? 'a client certificate that it trusts'
+    : 'a user name and password';
+  const hint = name !== 'PLAIN' || wantsCertificate ? `; give ${cure}` : '';
+  const refused = {
+    PLAIN: `the password of ${show(dial.endpoint.username)} was refused`,
+    EXTERNAL: 'the client certificate was refused',
+    ANONYMOUS: `SASL ANONYMOUS was refused${hint}`,
+  }[name];
   return new QmfError(
     'UNAUTHENTICATED',
     offered === undefined ? refused : `it offers SASL ${offered}, but not ${name}${hint}`,
@@ -59,6 +66,8 @@ function saslError(dial: Dial, description: string): QmfError {
 export function openAmqp10(dial: Dial, socket: Socket): Promise<Connection | undefined> {
   const { endpoint } = dial;
   return new Promise((resolve, reject) => {
+    // It may have been cut while this module was loading, and would never say so again.
+    if (socket.destroyed) throw socketError(socket.errored ?? new Error('it hung up'));
     let onEnd: (cause: QmfError) => void = reject;
     const wire = new Wire(socket, dial.limits, (cause) => onEnd(cause), SASL_HEADER.length);
     const connection = rhea.create_container().create_connection({

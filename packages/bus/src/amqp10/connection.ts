@@ -7,8 +7,10 @@ import { Writer } from '../codec/writer.js';
 import { checkMessageSize } from '../limits.js';
 import type { Connection, Dial } from '../network/connection.js';
 import { RoutingTable } from '../routing/routing-table.js';
+import { thinnedWarning } from '../thinned-log.js';
 import type { Dialect } from './dialect.js';
 import { brokerError } from './errors.js';
+import { sizeLimitOf } from './link-table.js';
 import type { OutgoingLink } from './outgoing-link.js';
 import type { Wire } from './wire.js';
 
@@ -30,6 +32,7 @@ export class Amqp10Connection implements Connection {
   private readonly writer = new Writer();
   private readonly senders = new Map<string | undefined, OutgoingLink>();
   private readonly feeds = new Map<string, Feed>();
+  private readonly warn: (message: string) => void;
   private maxMessageSize: number;
 
   constructor(
@@ -40,6 +43,7 @@ export class Amqp10Connection implements Connection {
     private readonly vouchesForUsers: boolean,
   ) {
     this.maxMessageSize = dial.limits.maxMessageSize;
+    this.warn = thinnedWarning(dial.log);
     wire.onDrain = () => this.onDrain?.();
     connection.on('session_close', ({ session }: EventContext) => {
       wire.fail(brokerError(session?.error, 'the broker ended the session'));
@@ -99,9 +103,7 @@ export class Amqp10Connection implements Connection {
       snd_settle_mode: settlesFirst ? SETTLED : UNSETTLED,
     });
     sender.on('sender_open', () => {
-      const limit = sender.max_message_size;
-      if (typeof limit === 'number' && limit > 0)
-        this.maxMessageSize = Math.min(this.maxMessageSize, limit);
+      this.maxMessageSize = Math.min(this.maxMessageSize, sizeLimitOf(sender));
       this.wire.sendOn(sender, link, settlesFirst);
     });
     sender.on('sender_close', () => {
@@ -109,10 +111,7 @@ export class Amqp10Connection implements Connection {
       this.wire.remove(sender);
       link.close();
       const { message } = brokerError(sender.error, 'it closed the link');
-      this.dial.log.write(
-        'warn',
-        `the broker refused messages for ${address ?? 'its relay'}: ${message}`,
-      );
+      this.warn(`the broker refused messages for ${address ?? 'its relay'}: ${message}`);
     });
     this.senders.set(address, link);
     return link;
@@ -157,7 +156,7 @@ export class Amqp10Connection implements Connection {
       return message;
     } catch (error) {
       this.dial.counters.dropped++;
-      this.dial.log.write('warn', `dropped a message from ${exchange}: ${messageOf(error)}`);
+      this.warn(`dropped a message from ${exchange}: ${messageOf(error)}`);
       return undefined;
     }
   }

@@ -5,8 +5,6 @@ import { HIGH_WATER } from '../limits.js';
 /** Past this, gathering more gains nothing, and the peer could already be at work. */
 const BATCH_BYTES = 32 * 1024;
 
-export const PERFORMATIVE = { flow: 0x13, transfer: 0x14, disposition: 0x15 };
-
 /** Gathers the frames of one turn of the event loop into one write. */
 export class FrameOutput {
   readonly writer = new Writer();

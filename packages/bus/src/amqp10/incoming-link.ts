@@ -1,7 +1,8 @@
 import { Code } from '../codec/format-codes.js';
-import { PERFORMATIVE } from './frame-output.js';
+import { PERFORMATIVE } from './performatives.js';
 import type { SessionFlow } from './session-flow.js';
 
+const NO_BYTES = Buffer.alloc(0);
 const CREDIT = 4096;
 const ACCEPTED = 0x24;
 const REJECTED = 0x25;
@@ -22,7 +23,9 @@ interface Partial {
   /** Frames are copied into one buffer as they come, so that tiny ones cost only their bytes. */
   buffer: Buffer;
   size: number;
+  /** Set once its start has been handed on. The rest is discarded as it comes. */
   isCut: boolean;
+  refusal: Refusal | undefined;
 }
 
 /** The receiving end of a link: it keeps the peer in credit, joins frames, and settles at once. */
@@ -35,12 +38,15 @@ export class IncomingLink {
     private readonly handle: number,
     private deliveryCount: number,
     private readonly maxSize: number,
+    /** Shared by the links of one connection. */
+    private readonly held: { bytes: number },
     private readonly receive: Receive,
   ) {}
 
-  /** The bytes held of a message that is not yet whole. */
-  get held(): number {
-    return this.partial?.buffer.length ?? 0;
+  /** Forgets a message that is not yet whole. */
+  close(): void {
+    this.held.bytes -= this.partial?.buffer.length ?? 0;
+    this.partial = undefined;
   }
 
   grantCredit(): void {
@@ -56,43 +62,49 @@ export class IncomingLink {
     isAborted: boolean,
   ) {
     if (isAborted) {
-      this.partial = undefined;
+      this.close();
       this.count();
     } else if (this.partial === undefined && !hasMore) {
-      this.complete(payload, payload.length > this.maxSize, id, isSettled);
+      this.count();
+      const refusal = this.receive(payload, payload.length > this.maxSize);
+      if (!isSettled) this.settle(id, refusal);
     } else {
-      const partial = this.partial ?? {
+      this.partial ??= {
         id,
         isSettled,
-        buffer: Buffer.alloc(0),
+        buffer: NO_BYTES,
         size: 0,
         isCut: false,
+        refusal: undefined,
       };
+      const { partial } = this;
       partial.isSettled ||= isSettled;
-      this.append(partial, payload);
-      this.partial = hasMore ? partial : undefined;
-      if (hasMore) return;
-      this.complete(
-        partial.buffer.subarray(0, partial.size),
-        partial.isCut,
-        partial.id,
-        partial.isSettled,
-      );
+      if (!partial.isCut) this.append(partial, payload);
+      if (!hasMore) this.complete(partial);
     }
   }
 
   private append(partial: Partial, payload: Buffer): void {
-    if (partial.isCut) return;
     const size = partial.size + payload.length;
-    partial.isCut = size > this.maxSize;
-    if (partial.isCut && partial.size > 0) return;
+    if (size > this.maxSize) {
+      const start = partial.size > 0 ? partial.buffer.subarray(0, partial.size) : payload;
+      partial.isCut = true;
+      this.hold(partial, NO_BYTES);
+      partial.refusal = this.receive(start, true);
+      return;
+    }
     if (size > partial.buffer.length) {
-      const larger = Buffer.allocUnsafe(Math.max(size, Math.min(2 * size, this.maxSize)));
+      const larger = Buffer.allocUnsafe(Math.min(2 * size, this.maxSize));
       partial.buffer.copy(larger, 0, 0, partial.size);
-      partial.buffer = larger;
+      this.hold(partial, larger);
     }
     payload.copy(partial.buffer, partial.size);
     partial.size = size;
+  }
+
+  private hold(partial: Partial, buffer: Buffer): void {
+    this.held.bytes += buffer.length - partial.buffer.length;
+    partial.buffer = buffer;
   }
 
   private count(): void {
@@ -100,10 +112,11 @@ export class IncomingLink {
     if (--this.credit < CREDIT / 2) this.grantCredit();
   }
 
-  private complete(bytes: Buffer, isCut: boolean, id: number, isSettled: boolean): void {
+  private complete({ id, isSettled, buffer, size, isCut, refusal }: Partial): void {
+    this.close();
     this.count();
-    const refusal = this.receive(bytes, isCut);
-    if (!isSettled) this.settle(id, refusal);
+    const outcome = isCut ? refusal : this.receive(buffer.subarray(0, size), false);
+    if (!isSettled) this.settle(id, outcome);
   }
 
   private settle(id: number, refusal: Refusal | undefined): void {

@@ -5,10 +5,17 @@ import { OutgoingLink } from './outgoing-link.js';
 import { forgetHandle, linkNumbers } from './rhea-internals.js';
 import { SessionFlow } from './session-flow.js';
 
+/** The largest message that the peer takes on a link. */
+export function sizeLimitOf({ max_message_size: limit }: Sender): number {
+  return typeof limit === 'number' && limit > 0 ? limit : Number.POSITIVE_INFINITY;
+}
+
 /** Pairs each of rhea's open links with the object that moves its messages. */
 export class LinkTable {
   /** What the outgoing links have queued. */
   readonly queued = { bytes: 0 };
+  /** What the incoming links hold of messages that are not yet whole. */
+  readonly held = { bytes: 0 };
   /** By the peer's channel. */
   private readonly sessions = new Map<number, { flow: SessionFlow; owner: object }>();
   private readonly removers = new Map<Sender | Receiver, () => void>();
@@ -17,15 +24,6 @@ export class LinkTable {
     private readonly output: FrameOutput,
     private readonly maxMessageSize: number,
   ) {}
-
-  /** The bytes held of incoming messages that are not yet whole. */
-  get held(): number {
-    let bytes = 0;
-    for (const { flow } of this.sessions.values()) {
-      for (const link of flow.incoming.values()) bytes += link.held;
-    }
-    return bytes;
-  }
 
   session(remoteChannel: number): SessionFlow | undefined {
     return this.sessions.get(remoteChannel)?.flow;
@@ -39,7 +37,7 @@ export class LinkTable {
     const { handle, remoteHandle } = linkNumbers(sender);
     const session = this.flowOf(sender);
     session.outgoing.set(remoteHandle, link);
-    link.open({ session, handle, maxFrame, isSettled });
+    link.open({ session, handle, maxFrame, maxSize: sizeLimitOf(sender), isSettled });
     this.removers.set(sender, () => {
       session.outgoing.delete(remoteHandle);
       link.close();
@@ -49,9 +47,19 @@ export class LinkTable {
   addIncoming(receiver: Receiver, receive: Receive): void {
     const { handle, remoteHandle, deliveryCount } = linkNumbers(receiver);
     const session = this.flowOf(receiver);
-    const link = new IncomingLink(session, handle, deliveryCount, this.maxMessageSize, receive);
+    const link = new IncomingLink(
+      session,
+      handle,
+      deliveryCount,
+      this.maxMessageSize,
+      this.held,
+      receive,
+    );
     session.incoming.set(remoteHandle, link);
-    this.removers.set(receiver, () => session.incoming.delete(remoteHandle));
+    this.removers.set(receiver, () => {
+      session.incoming.delete(remoteHandle);
+      link.close();
+    });
     link.grantCredit();
   }
 

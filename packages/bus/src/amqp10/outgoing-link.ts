@@ -1,6 +1,6 @@
 import { Code } from '../codec/format-codes.js';
 import { Outbox } from '../network/outbox.js';
-import { PERFORMATIVE } from './frame-output.js';
+import { PERFORMATIVE } from './performatives.js';
 import type { SessionFlow } from './session-flow.js';
 
 /** No less than the frame header and the transfer performative that {@link OutgoingLink} writes. */
@@ -10,6 +10,8 @@ export interface OutgoingRoute {
   readonly session: SessionFlow;
   readonly handle: number;
   readonly maxFrame: number;
+  /** The peer would end the link or the connection for a larger message, so that is dropped. */
+  readonly maxSize: number;
   /** False where the peer wants to settle. Its outcome is not awaited: delivery is at most once. */
   readonly isSettled: boolean;
 }
@@ -27,7 +29,7 @@ export class OutgoingLink {
   /** `backlog` is shared by the links of one connection. */
   constructor(
     private readonly backlog: { bytes: number },
-    onDrop: () => void,
+    private readonly onDrop: () => void,
   ) {
     this.outbox = new Outbox(onDrop);
   }
@@ -87,7 +89,11 @@ export class OutgoingLink {
   }
 
   private transfer(bytes: Uint8Array, isNew: boolean): void {
-    const { session, handle, maxFrame, isSettled } = this.route as OutgoingRoute;
+    const { session, handle, maxFrame, maxSize, isSettled } = this.route as OutgoingRoute;
+    if (bytes.length > maxSize) {
+      this.onDrop();
+      return;
+    }
     const { output } = session;
     const { writer } = output;
     if (isNew) {

@@ -1,16 +1,18 @@
 // All that is assumed of rhea beyond its documented API, which is why its version is pinned.
+import { randomUUID } from 'node:crypto';
 import type { EventEmitter } from 'node:events';
-import type { Connection, Receiver, Sender } from 'rhea';
+import type { Connection, Receiver, Sender, Session } from 'rhea';
 
 interface ConnectionInternals {
   accept(socket: EventEmitter): void;
-  _process(): void;
 }
 
 interface LinkInternals {
+  name: string;
   local: { handle: number };
   remote: { attach: { handle: number; initial_delivery_count?: number } };
   session: {
+    links: Record<string, unknown>;
     local: { channel: number };
     remote: {
       channel: number;
@@ -25,9 +27,20 @@ export function acceptStream(connection: Connection, stream: EventEmitter): void
   (connection as unknown as ConnectionInternals).accept(stream);
 }
 
-/** Writes now the frames that rhea would write next tick, so no transfer overtakes its attach. */
-export function writePending(connection: Connection): void {
-  (connection as unknown as ConnectionInternals)._process();
+/**
+ * Writes now the frames that rhea would write next tick, so no transfer overtakes its attach. For a
+ * connection or a session this visits every link in it.
+ */
+export function writePending(endpoint: Connection | Session | Sender | Receiver): void {
+  (endpoint as unknown as { _process(): void })._process();
+}
+
+/** rhea finds links by name alone, though a sender and a receiver may have the same one. */
+export function freeName(link: Sender | Receiver): void {
+  const internals = link as unknown as LinkInternals;
+  delete internals.session.links[internals.name];
+  internals.name = randomUUID();
+  internals.session.links[internals.name] = link;
 }
 
 /** The numbers that frames use for a link that the peer has attached. */

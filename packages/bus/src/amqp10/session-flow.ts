@@ -1,9 +1,10 @@
 import type { QmfValue } from '#schema';
 import { Code } from '../codec/format-codes.js';
 import type { Reader } from '../codec/reader.js';
-import { type FrameOutput, PERFORMATIVE } from './frame-output.js';
+import type { FrameOutput } from './frame-output.js';
 import type { IncomingLink } from './incoming-link.js';
 import type { OutgoingLink } from './outgoing-link.js';
+import { PERFORMATIVE } from './performatives.js';
 
 /** Link credit and our own limits bound what a peer sends, so the session window need not. */
 export const SESSION_WINDOW = 2 ** 31 - 1;
@@ -50,11 +51,12 @@ export class SessionFlow {
   onFlow(fields: readonly QmfValue[]): void {
     const [nextIncomingId, window, , , handle, deliveryCount, credit, , drain, echo] = fields;
     const inFlight = (this.nextOutgoingId - asUint(nextIncomingId)) | 0;
+    const wasShut = this.remoteWindow <= 0;
     this.remoteWindow = asUint(window) - inFlight;
     const link = this.outgoing.get(handle as number);
     link?.onFlow(asUint(deliveryCount), asUint(credit), drain === true, echo === true);
     if (drain === true || echo === true) this.incoming.get(handle as number)?.grantCredit();
-    this.pump();
+    if (wasShut) this.pump();
   }
 
   pump(): void {

@@ -2,15 +2,16 @@ import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import type { Connection, EventContext, Receiver, Sender } from 'rhea';
 import { QmfError } from '#schema';
-import { isList, messageOf, toQmfError } from '#schema/internal';
+import { messageOf, toQmfError } from '#schema/internal';
 import { Reader } from '../codec/reader.js';
 import type { BusLimits } from '../limits.js';
-import { socketError } from '../network/socket.js';
-import { FrameOutput, PERFORMATIVE } from './frame-output.js';
+import { SASL_HEADER, socketError } from '../network/socket.js';
+import { FrameOutput } from './frame-output.js';
 import { type FrameSink, FrameSplitter, MAX_FRAME } from './frame-splitter.js';
 import type { Receive } from './incoming-link.js';
 import { LinkTable } from './link-table.js';
 import type { OutgoingLink } from './outgoing-link.js';
+import { PERFORMATIVE, readFields, readKind } from './performatives.js';
 import { writePending } from './rhea-internals.js';
 import { SESSION_WINDOW } from './session-flow.js';
 
@@ -19,11 +20,6 @@ const MAX_CONTROL_BYTES = 32 * 1024;
 const CONTROL_LIMITS = { maxNesting: 16, maxElements: 1024 };
 const EMPTY_FRAME = Buffer.from([0, 0, 0, 8, 2, 0, 0, 0]);
 const IDLE_CHECKS = 4;
-const SYMBOLS: Record<string, number> = {
-  'amqp:flow:list': PERFORMATIVE.flow,
-  'amqp:transfer:list': PERFORMATIVE.transfer,
-  'amqp:disposition:list': PERFORMATIVE.disposition,
-};
 
 /**
  * Stands between a socket and rhea. rhea does SASL and opens and closes connections, sessions and
@@ -44,12 +40,12 @@ export class Wire implements FrameSink {
   private readonly output: FrameOutput;
   private readonly links: LinkTable;
   private readonly idleTimer: NodeJS.Timeout;
-  private connection: Connection | undefined;
   private cause: QmfError | undefined;
   private headersLeft = 2;
   private handshakeBytes = 0;
   private silentChecks = 0;
   private isOpen = false;
+  private hasSpoken = false;
 
   /** `alreadySent` is how many of the first bytes that rhea writes have been sent without it. */
   constructor(
@@ -86,12 +82,13 @@ export class Wire implements FrameSink {
 
   /** Takes over a connection's errors, which unheard would be printed, or end the process. */
   watch(connection: Connection): void {
-    this.connection = connection;
     const broken = (error: unknown) => this.fail(new QmfError('PROTOCOL', messageOf(error)));
     connection.on('error', broken).on('protocol_error', broken);
     connection.on('connection_open', () => {
       this.isOpen = true;
+      writePending(connection);
     });
+    connection.on('session_open', ({ session }: EventContext) => session && writePending(session));
     for (const event of ['disconnected', 'connection_close']) connection.on(event, () => undefined);
     for (const event of ['sender_close', 'receiver_close']) {
       connection.on(event, ({ sender, receiver }: EventContext) => {
@@ -109,6 +106,7 @@ export class Wire implements FrameSink {
 
   /** Starts sending on a link that the peer has attached. */
   sendOn(sender: Sender, link: OutgoingLink, isSettled: boolean): void {
+    writePending(sender);
     const maxFrame = Math.max(
       512,
       Math.min(MAX_FRAME, sender.connection.max_frame_size ?? MAX_FRAME),
@@ -118,7 +116,7 @@ export class Wire implements FrameSink {
 
   /** Starts receiving on a link that the peer has attached. */
   receiveOn(receiver: Receiver, receive: Receive): void {
-    writePending(receiver.connection);
+    writePending(receiver);
     this.links.addIncoming(receiver, receive);
   }
 
@@ -140,6 +138,8 @@ export class Wire implements FrameSink {
   /** Ends the connection at once. What has been written gets one chance to leave. */
   fail(cause: QmfError): void {
     if (this.cause) return;
+    // A client of another protocol is told which one is spoken here.
+    if (!this.hasSpoken && cause.code === 'PROTOCOL') this.write(SASL_HEADER);
     this.cause = cause;
     this.splitter.isPaused = true;
     this.output.flush();
@@ -162,22 +162,24 @@ export class Wire implements FrameSink {
     if (body === end) return;
     const reader = new Reader(bytes, body, end);
     reader.limits = CONTROL_LIMITS;
-    const descriptor = reader.descriptor();
-    const kind = typeof descriptor === 'string' ? SYMBOLS[descriptor] : descriptor;
+    const kind = readKind(reader);
     const session = this.links.session(bytes.readUInt16BE(start + 6));
     if (kind === PERFORMATIVE.transfer) {
       session?.onTransfer(reader);
     } else if (kind !== PERFORMATIVE.disposition) {
-      const fields = reader.value();
-      if (!isList(fields) || end - start > MAX_CONTROL_BYTES) throw reader.malformed('a bad frame');
+      if (end - start > MAX_CONTROL_BYTES) throw reader.malformed('a control frame is too large');
+      const fields = readFields(reader, kind);
       if (kind !== PERFORMATIVE.flow) this.pass(bytes.subarray(start, end));
       else session?.onFlow(fields);
+      // Every login pauses the input. rhea says no to any other mechanism, but stays connected.
+      if (kind === PERFORMATIVE['sasl-init'] && !this.splitter.isPaused) {
+        throw new QmfError('UNAUTHENTICATED', 'it chose a SASL mechanism that was not offered');
+      }
     }
   }
 
   private pass(bytes: Buffer): void {
     this.stream.emit('data', bytes);
-    if (this.connection && !this.cause) writePending(this.connection);
   }
 
   private read(chunk: Buffer): void {
@@ -190,7 +192,7 @@ export class Wire implements FrameSink {
       if (this.handshakeBytes > MAX_CONTROL_BYTES) {
         throw new QmfError('LIMIT_EXCEEDED', `its handshake is over ${MAX_CONTROL_BYTES} bytes`);
       }
-      if (this.links.held > maxBacklog || this.output.backlog > maxBacklog + MAX_FRAME) {
+      if (this.links.held.bytes > maxBacklog || this.output.backlog > maxBacklog + MAX_FRAME) {
         throw new QmfError(
           'LIMIT_EXCEEDED',
           `it made us hold over ${maxBacklog} bytes (maxBacklog)`,
@@ -205,6 +207,7 @@ export class Wire implements FrameSink {
   private write(bytes: Buffer): void {
     const skipped = Math.min(this.alreadySent, bytes.length);
     this.alreadySent -= skipped;
+    this.hasSpoken = true;
     if (!this.cause) this.output.raw(bytes.subarray(skipped));
   }
 
@@ -221,7 +224,7 @@ export class Wire implements FrameSink {
   private checkIdle(): void {
     if (++this.silentChecks > IDLE_CHECKS) {
       const message = `nothing arrived for ${this.limits.idleTimeout} ms (idleTimeout)`;
-      this.fail(new QmfError('DISCONNECTED', message));
+      this.fail(new QmfError('TIMEOUT', message));
     } else if (this.isOpen) {
       // rhea sees too few frames to judge idleness itself.
       this.stream.emit('data', EMPTY_FRAME);

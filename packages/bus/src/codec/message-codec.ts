@@ -98,6 +98,8 @@ export function readMessage(bytes: Uint8Array, isCut: boolean): Received {
     const start = head.at;
     head.skip();
     body = head.bytes.subarray(start, head.at);
+    const next = head.nextSection() ?? SECTION.footer;
+    if (next !== SECTION.footer) throw head.malformed('the body is in several sections');
   }
   const { to = '', subject = '', contentType, replyTo, correlationId, ttl, userId } = head;
   return {

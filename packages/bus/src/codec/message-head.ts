@@ -7,7 +7,9 @@ export const SECTION = {
   properties: 0x73,
   applicationProperties: 0x74,
   data: 0x75,
+  sequence: 0x76,
   value: 0x77,
+  footer: 0x78,
 } as const;
 
 const SECTION_SYMBOLS = [
@@ -62,11 +64,18 @@ export class MessageHead extends Reader {
       typeof descriptor === 'string'
         ? SECTION.header + SECTION_SYMBOLS.indexOf(descriptor)
         : Number(typeof descriptor === 'number' && descriptor);
-    if (section < SECTION.header || section <= last) {
+    const mayRepeat = section === SECTION.data || section === SECTION.sequence;
+    const isKnown = section >= SECTION.header && section <= SECTION.footer;
+    if (!isKnown || section < last || (section === last && !mayRepeat)) {
       throw this.malformed('a message section is unknown or out of order');
     }
     this.section = section;
     return section;
+  }
+
+  /** Steps over the sections that are left, and so checks their order. */
+  skipRest(): void {
+    for (; this.section !== undefined; this.nextSection()) this.skip();
   }
 
   /** The same message with this `user_id`, and every other byte of its properties as it was. */

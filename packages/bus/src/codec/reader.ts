@@ -200,7 +200,8 @@ export class Reader extends ByteReader {
   }
 
   private list(count: number, isArray: boolean): QmfValue {
-    const code = isArray && this.at < this.end ? this.afterDescriptors(this.uint8()) : undefined;
+    // Even an empty array has a constructor. A reader that expects one would take what follows.
+    const code = isArray ? this.afterDescriptors(this.uint8()) : undefined;
     if (code !== undefined && code < Code.Ubyte) {
       this.weightless += count;
       if (this.weightless > MAX_WEIGHTLESS_ITEMS) {

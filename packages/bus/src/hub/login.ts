@@ -1,11 +1,30 @@
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
+import { SASL_HEADER } from '../network/socket.js';
 import type { Users } from './users.js';
 
 /** The outcome of a login. Where the hub checks nobody, it succeeds without a user. */
 export type Login = { readonly userId: string | undefined } | { readonly refusal: string };
 
 type Mechanism = (response: Buffer) => Promise<Login>;
+
+/** A SASL header, an offer of EXTERNAL alone, and the outcome "authentication failed". */
+const NO_ENTRY = Buffer.concat([
+  SASL_HEADER,
+  Buffer.from('0000001802010000005340c00b01a308', 'hex'),
+  Buffer.from('EXTERNAL'),
+  Buffer.from('0000001002010000005344c003015001', 'hex'),
+]);
+
+/**
+ * Tells a client that its certificate is not trusted, without reading anything from it. Node would
+ * just hang up, which a client takes for a passing fault and tries again.
+ */
+export function turnAway(socket: Socket, timeout: number): void {
+  const timer = setTimeout(() => socket.destroy(), timeout);
+  socket.on('error', () => undefined).once('close', () => clearTimeout(timer));
+  socket.resume().end(NO_ENTRY);
+}
 
 /** The SASL mechanisms that one client may use, by name. */
 export function mechanismsFor(
@@ -24,7 +43,7 @@ export function mechanismsFor(
   if (users) {
     mechanisms.set('PLAIN', async (response) => {
       const [, name = '', password = ''] = response.toString().split('\0');
-      if (await users.verify(name, password)) return { userId: name };
+      if (await users.verify(name, password, socket)) return { userId: name };
       return { refusal: `wrong name or password for ${JSON.stringify(name.slice(0, 64))}` };
     });
   }

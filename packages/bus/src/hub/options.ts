@@ -1,6 +1,8 @@
-import type { Logger } from '#schema';
+import { type Logger, QmfError } from '#schema';
+import { checkOptions } from '#schema/internal';
 import type { Closable } from '../bus.js';
 import { BUS_LIMITS, type BusLimits } from '../limits.js';
+import { checkTlsOptions } from '../network/tls-options.js';
 
 /** The bounds of a hub. All but `maxConnections` apply to each connection. */
 export interface HubLimits extends BusLimits {
@@ -42,6 +44,14 @@ export interface HubOptions {
   readonly limits?: Partial<HubLimits> | undefined;
   /** Hears of every peer that is refused or cut off. */
   readonly logger?: Logger | undefined;
+}
+
+export function checkHubOptions(options: HubOptions): void {
+  checkOptions('a hub', options, ['host', 'port', 'users', 'tls', 'insecure', 'limits', 'logger']);
+  checkTlsOptions(options.tls);
+  if (options.tls && options.tls.cert === undefined) {
+    throw new QmfError('INVALID_ARGUMENT', 'a hub with tls needs tls.cert and tls.key');
+  }
 }
 
 /** A hub's present state and running totals. */

@@ -10,20 +10,19 @@ import { QmfError } from '#schema';
 import { type Log, messageOf, show } from '#schema/internal';
 import { HUB_CHECKS_USERS, HUB_PRODUCT } from '../amqp10/client.js';
 import type { Refusal } from '../amqp10/incoming-link.js';
-import { acceptStream, writePending } from '../amqp10/rhea-internals.js';
+import { acceptStream, freeName, writePending } from '../amqp10/rhea-internals.js';
 import { Wire } from '../amqp10/wire.js';
 import { MessageHead } from '../codec/message-head.js';
 import { checkKey, MAX_KEY_BYTES } from '../limits.js';
 import type { RoutingTable } from '../routing/routing-table.js';
 import { isDirect } from '../routing/topic-pattern.js';
+import { thinnedWarning } from '../thinned-log.js';
 import { type Address, bindingFilter, readAddress } from './addresses.js';
 import { mechanismsFor } from './login.js';
 import type { HubCounters, HubLimits } from './options.js';
 import type { Users } from './users.js';
 
 const UNSETTLED = 0;
-/** A client that asked for heartbeats more often than this would keep the hub busy. */
-const SHORTEST_IDLE_TIME = 50;
 
 type Deliver = (bytes: Buffer, ttl: number | undefined) => void;
 
@@ -46,6 +45,7 @@ export class Peer {
   private readonly name: string;
   /** Every open link, with what undoes its binding. */
   private readonly links = new Map<Sender | Receiver, () => void>();
+  private readonly warn: (message: string) => void;
   private sessions = 0;
   private userId: string | undefined;
 
@@ -55,6 +55,7 @@ export class Peer {
   ) {
     const { limits } = hub;
     this.name = `${socket.remoteAddress} port ${socket.remotePort}`;
+    this.warn = thinnedWarning(hub.log);
     this.wire = new Wire(socket, limits, (cause) => this.release(cause));
     const container = rhea.create_container();
     container.sasl_server_mechanisms = this.saslMechanisms(socket);
@@ -117,13 +118,7 @@ export class Peer {
     const { connection } = this;
     const on = (event: string, handle: (context: Required<EventContext>) => void) =>
       connection.on(event, handle);
-    on('connection_open', () => {
-      clearTimeout(this.handshakeTimer);
-      const idleTime = connection.idle_time_out;
-      if (idleTime && !(idleTime >= SHORTEST_IDLE_TIME)) {
-        this.cutOff(`its idle time-out is under ${SHORTEST_IDLE_TIME} ms`);
-      }
-    });
+    on('connection_open', () => clearTimeout(this.handshakeTimer));
     on('session_open', () => {
       if (!connection.is_remote_open())
         this.wire.fail(new QmfError('PROTOCOL', 'it began before it opened'));
@@ -142,6 +137,7 @@ export class Peer {
   }
 
   private attach(link: Sender | Receiver, start: () => Refusal | undefined): void {
+    freeName(link);
     this.links.set(link, () => undefined);
     if (!this.checkCount(this.links.size, 'links')) return;
     const refusal = start();
@@ -191,28 +187,23 @@ export class Peer {
     receiver.set_source({} as { address: string });
     receiver.set_target({ address: target as string });
     this.wire.receiveOn(receiver, (bytes, isCut) => {
-      const refusal = this.route(bytes, isCut, address);
-      if (refusal === undefined) return undefined;
-      this.hub.counters.rejected++;
-      this.hub.log.write(
-        'warn',
-        `the hub rejected a message from ${this.name}: ${refusal.description}`,
-      );
+      const { counters, limits } = this.hub;
+      counters.received++;
+      const refusal = isCut ? undefined : this.route(bytes, address);
+      if (isCut || refusal) counters.rejected++;
+      if (isCut)
+        this.cutOff(`a message of its is over ${limits.maxMessageSize} bytes (maxMessageSize)`);
+      if (refusal)
+        this.warn(`the hub rejected a message from ${this.name}: ${refusal.description}`);
       return refusal;
     });
     return undefined;
   }
 
-  private route(bytes: Buffer, isCut: boolean, target: Address | undefined): Refusal | undefined {
-    const { counters, routes, limits } = this.hub;
-    counters.received++;
-    if (isCut) {
-      const description = `it is over ${limits.maxMessageSize} bytes (maxMessageSize)`;
-      this.cutOff(`a message of its is over ${limits.maxMessageSize} bytes (maxMessageSize)`);
-      return { condition: 'amqp:link:message-size-exceeded', description };
-    }
+  private route(bytes: Buffer, target: Address | undefined): Refusal | undefined {
     try {
       const head = new MessageHead(bytes);
+      head.skipRest();
       const address = target ?? readAddress(head.to);
       if (!address) return notFound(head.to);
       const { userId } = this;
@@ -224,7 +215,7 @@ export class Peer {
       checkKey(subject);
       const message =
         userId !== undefined && head.userId === undefined ? head.withUserId(userId) : bytes;
-      routes.route(address.exchange, subject, (deliver) => deliver(message, head.ttl));
+      this.hub.routes.route(address.exchange, subject, (deliver) => deliver(message, head.ttl));
       return undefined;
     } catch (error) {
       return { condition: 'amqp:decode-error', description: messageOf(error) };

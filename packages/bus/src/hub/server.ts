@@ -1,12 +1,13 @@
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, isIPv6, type Server, type Socket } from 'node:net';
-import type { TlsOptions } from 'node:tls';
+import type { TLSSocket, TlsOptions } from 'node:tls';
 import { QmfError } from '#schema';
 import { Log, messageOf, show, withLimits } from '#schema/internal';
 import { closable } from '../bus.js';
 import { RoutingTable } from '../routing/routing-table.js';
-import { HUB_LIMITS, type Hub, type HubOptions } from './options.js';
+import { turnAway } from './login.js';
+import { checkHubOptions, HUB_LIMITS, type Hub, type HubOptions } from './options.js';
 import { type HubState, Peer } from './peer.js';
 import { Users } from './users.js';
 
@@ -16,6 +17,7 @@ const LOOPBACK = /^(?:(?:::ffff:)?127\.\d+\.\d+\.\d+|::1)$/;
 const ANY_ADDRESS: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
 
 export async function listen(options: HubOptions): Promise<Hub> {
+  checkHubOptions(options);
   const { host = '127.0.0.1', port = options.tls ? 5671 : 5672 } = options;
   const state: HubState = {
     limits: withLimits(HUB_LIMITS, options.limits),
@@ -29,8 +31,13 @@ export async function listen(options: HubOptions): Promise<Hub> {
   const sockets = new Set<Socket>();
   let server: Server;
   try {
-    const { address } = await lookup(host);
-    if (!LOOPBACK.test(address) && !state.users && !state.checksCertificates && !options.insecure) {
+    const { address } = await lookup(host || '0.0.0.0');
+    if (
+      !LOOPBACK.test(address) &&
+      !state.users &&
+      !state.checksCertificates &&
+      options.insecure !== true
+    ) {
       const cure = 'give it a users file, or allow that with the option insecure (--insecure)';
       throw new QmfError('FORBIDDEN', `anyone who can reach it could manage every agent; ${cure}`);
     }
@@ -69,14 +76,22 @@ export async function listen(options: HubOptions): Promise<Hub> {
 
 async function makeServer({ tls }: HubOptions, state: HubState): Promise<Server> {
   const { limits, counters, log } = state;
-  const accept = (socket: Socket) => new Peer(socket.setNoDelay(true), state);
   const refuse = (reason: string) => {
     counters.refused++;
     log.write('warn', `the hub refused a connection: ${reason}`);
   };
+  const accept = (socket: Socket) => {
+    const { authorized, authorizationError } = socket as TLSSocket;
+    if (authorized || !state.checksCertificates)
+      return void new Peer(socket.setNoDelay(true), state);
+    refuse(`it has no certificate that the CA signed (${authorizationError})`);
+    turnAway(socket, limits.handshakeTimeout);
+  };
   const secure = {
     ...(tls as TlsOptions),
     requestCert: state.checksCertificates,
+    // `accept` does that.
+    rejectUnauthorized: false,
     handshakeTimeout: limits.handshakeTimeout,
   };
   const server = tls

@@ -7,8 +7,9 @@ import { readUsersFile } from './users-file.js';
 export class Users {
   private hashes = new Map<string, string>();
   private version = '';
-  /** Logins that are being checked or were right. A fleet that shares one costs one scrypt. */
-  private readonly checked = new Map<string, Promise<boolean>>();
+  /** Logins that were right. A fleet that shares one costs one scrypt. */
+  private readonly right = new Set<string>();
+  private lastCheck: Promise<unknown> = Promise.resolve();
   private readonly secret = randomBytes(32);
 
   private constructor(private readonly path: string) {}
@@ -19,17 +20,26 @@ export class Users {
     return users;
   }
 
-  async verify(name: string, password: string): Promise<boolean> {
+  /**
+   * New logins are checked one at a time, and only if their client is still there. Guesses thus
+   * neither fill Node's thread pool nor delay a login that was right before.
+   */
+  async verify(name: string, password: string, client: { destroyed: boolean }): Promise<boolean> {
     await this.refresh();
     const hash = this.hashes.get(name);
     const login = createHmac('sha256', this.secret)
       .update(`${name}\0${hash}\0${password}`)
       .digest('hex');
-    const check = this.checked.get(login) ?? verifyPassword(password, hash);
-    this.checked.set(login, check);
-    const isRight = await check.catch(() => false);
-    if (!isRight) this.checked.delete(login);
-    return isRight;
+    if (this.right.has(login)) return true;
+    const check = this.lastCheck.then(async () => {
+      if (this.right.has(login)) return true;
+      const isRight =
+        !client.destroyed && (await verifyPassword(password, hash).catch(() => false));
+      if (isRight) this.right.add(login);
+      return isRight;
+    });
+    this.lastCheck = check;
+    return check;
   }
 
   private async refresh(): Promise<void> {
@@ -38,6 +48,6 @@ export class Users {
     if (version === this.version) return;
     this.hashes = await readUsersFile(this.path);
     this.version = version;
-    this.checked.clear();
+    this.right.clear();
   }
 }

@@ -5,6 +5,11 @@ export function backOff(attempt: number, max: number): number {
   return Math.min(max, FIRST_DELAY * 2 ** attempt) * (0.5 + Math.random() / 2);
 }
 
+/** A broker that refuses a client it once accepted may be put right, so it is asked, but seldom. */
+export function backOffFromRefusal(attempt: number): number {
+  return backOff(attempt + 5, 60_000);
+}
+
 /** Resolves after a delay, or as soon as the signal aborts. */
 export function pause(delay: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {

@@ -37,7 +37,7 @@ function parseEndpoint(text: string, fallback: Credentials): Endpoint {
     throw invalid('it must start with amqp:// or amqps://');
   }
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (!url?.hostname || `${url.pathname}${url.search}${url.hash}`.includes('@')) {
+  if (!url?.hostname || url.hash || `${url.pathname}${url.search}`.includes('@')) {
     throw invalid(`expected amqp://[user:password@]host[:port][/vhost]; ${ENCODE_HINT}`);
   }
   const protocol = url.searchParams.get('protocol') ?? undefined;
@@ -50,13 +50,15 @@ function parseEndpoint(text: string, fallback: Credentials): Endpoint {
   const port = url.port ? Number(url.port) : isSecure ? 5671 : 5672;
   const vhost = url.pathname.length > 1 ? decode(url.pathname.slice(1)) : undefined;
   const password = decode(url.password) || (fallback.password ?? '');
+  const username = decode(url.username) || fallback.username || undefined;
+  if (password && username === undefined) throw invalid('there is a password, but no user name');
   return {
     address: `${url.protocol}//${url.hostname}:${port}${vhost === undefined ? '' : url.pathname}`,
     host: url.hostname.replace(/^\[|\]$/g, ''),
     port,
     isSecure,
     vhost,
-    username: decode(url.username) || fallback.username,
+    username,
     password: () => password,
     protocol,
   };

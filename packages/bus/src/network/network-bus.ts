@@ -1,13 +1,14 @@
 import { type Logger, QmfError } from '#schema';
-import { duration, toQmfError, withLimits } from '#schema/internal';
+import { checkOptions, duration, toQmfError, withLimits } from '#schema/internal';
 import { type Bus, type Closable, closable, type Message, type MessageHandler } from '../bus.js';
 import { BusBase } from '../bus-base.js';
 import { checkListener, checkMessage } from '../checks.js';
 import { BUS_LIMITS, type BusLimits, checkBacklog, checkMessageSize } from '../limits.js';
-import { backOff, pause } from './back-off.js';
+import { backOff, backOffFromRefusal, pause } from './back-off.js';
 import { isPermanent, type TlsOptions } from './connection.js';
 import { type Credentials, type Endpoint, parseEndpoints } from './endpoint.js';
 import { type Binding, Line } from './line.js';
+import { checkTlsOptions } from './tls-options.js';
 
 /** How to connect to a broker. */
 export interface ConnectOptions extends Credentials {
@@ -32,8 +33,18 @@ export interface ConnectOptions extends Credentials {
   readonly logger?: Logger | undefined;
 }
 
-/** A broker that refuses a client it once accepted may be put right, so it is asked, but seldom. */
-const DELAY_AFTER_REFUSAL = 60_000;
+const OPTIONS: (keyof ConnectOptions)[] = [
+  'username',
+  'password',
+  'waitForBroker',
+  'signal',
+  'timeout',
+  'tls',
+  'trustUserId',
+  'maxReconnectDelay',
+  'limits',
+  'logger',
+];
 
 /** A bus that outlives its connections: it makes a new one after each loss, and listens again. */
 class NetworkBus extends BusBase implements Bus {
@@ -49,6 +60,7 @@ class NetworkBus extends BusBase implements Bus {
 
   constructor(urls: string | readonly string[], options: ConnectOptions) {
     super(options.logger);
+    checkTlsOptions(options.tls, ['passphrase', 'servername', 'rejectUnauthorized']);
     this.#endpoints = parseEndpoints(urls, options);
     this.#options = options;
     this.#limits = withLimits(BUS_LIMITS, options.limits);
@@ -113,12 +125,14 @@ class NetworkBus extends BusBase implements Bus {
       this.#line?.unbind(binding);
     });
     this.#bindings.add(binding);
+    const line = this.#line;
     try {
-      await this.#line?.bind(binding);
+      await line?.bind(binding);
     } catch (error) {
       const failure = toQmfError(error, 'DISCONNECTED');
       // After a loss the binding is made again with all the others.
-      if (failure.code === 'DISCONNECTED') return listener;
+      const fellSilent = failure.code === 'TIMEOUT' && line?.isLost;
+      if (failure.code === 'DISCONNECTED' || fellSilent) return listener;
       await listener.close();
       throw failure;
     }
@@ -141,21 +155,25 @@ class NetworkBus extends BusBase implements Bus {
   async #dialUntilUp(shouldRetry: (failure: QmfError) => boolean): Promise<void> {
     const { signal } = this.#stop;
     let reported: string | undefined;
-    for (let failure = await this.#dialEach(); failure; failure = await this.#dialEach()) {
+    let refusals = 0;
+    for (let failures = await this.#dialEach(); failures; failures = await this.#dialEach()) {
       if (signal.aborted) throw signal.reason;
+      const { code, cause } = failures.find(isPermanent) ?? (failures[0] as QmfError);
+      const failure = new QmfError(code, failures.map(({ message }) => message).join('; '), {
+        cause,
+      });
       if (!shouldRetry(failure)) throw failure;
       if (failure.message !== reported) this.log.write('warn', failure.message);
       reported = failure.message;
-      const isRefused = isPermanent(failure);
-      await pause(
-        isRefused ? DELAY_AFTER_REFUSAL : backOff(this.#attempts++, this.#maxDelay),
-        signal,
-      );
+      const delay = failures.every(isPermanent)
+        ? backOffFromRefusal(refusals++)
+        : backOff(this.#attempts++, this.#maxDelay);
+      await pause(delay, signal);
     }
   }
 
   /** Tries each endpoint in turn. Gives what went wrong with all of them, or nothing once up. */
-  async #dialEach(): Promise<QmfError | undefined> {
+  async #dialEach(): Promise<QmfError[] | undefined> {
     const failures: QmfError[] = [];
     const { tls, trustUserId } = this.#options;
     for (const endpoint of this.#endpoints) {
@@ -174,8 +192,7 @@ class NetworkBus extends BusBase implements Bus {
         failures.push(new QmfError(code, text, { cause }));
       }
     }
-    const { code, cause } = failures.find(isPermanent) ?? (failures[0] as QmfError);
-    return new QmfError(code, failures.map((failure) => failure.message).join('; '), { cause });
+    return failures;
   }
 
   async #recover(line: Line, cause: QmfError): Promise<void> {
@@ -203,6 +220,7 @@ export async function connect(
   url: string | readonly string[],
   options: ConnectOptions = {},
 ): Promise<Bus> {
+  checkOptions('connect', options, OPTIONS);
   const bus = new NetworkBus(url, options);
   await bus.start();
   return bus;

@@ -4,6 +4,7 @@ import { greet, SASL_HEADER } from './socket.js';
 
 const AMQP_0_9_1 = Buffer.from('AMQP\x00\x00\x09\x01', 'latin1');
 const AMQP_1_0 = Buffer.from('AMQP\x00\x01\x00\x00', 'latin1');
+const AMQP_0_10 = Buffer.from('AMQP\x01\x01\x00\x0a', 'latin1');
 const TLS_ALERT = 0x15;
 
 async function openRabbitMq(dial: Dial): Promise<Connection> {
@@ -24,6 +25,9 @@ export async function openConnection(dial: Dial): Promise<Connection> {
   if (header.equals(AMQP_0_9_1)) {
     if (protocol === undefined) return openRabbitMq(dial);
     throw new QmfError('UNSUPPORTED', 'it speaks AMQP 0-9-1, but the URL asks for protocol=1.0');
+  }
+  if (header.equals(AMQP_0_10)) {
+    throw new QmfError('UNSUPPORTED', 'it speaks only AMQP 0-10; qpidd needs its module amqp.so');
   }
   if (header[0] === TLS_ALERT) throw new QmfError('UNSUPPORTED', 'it speaks TLS; use amqps://');
   if (header.equals(AMQP_1_0)) throw unsupportedBroker('an AMQP 1.0 broker without SASL');

@@ -25,8 +25,11 @@ export function socketError(error: unknown): QmfError {
 }
 
 export function socketOptions({ endpoint, tls, signal }: Dial) {
+  // Node ignores a signal that is aborted before the socket connects.
+  signal.throwIfAborted();
   const { host, port, isSecure } = endpoint;
-  const secure = { servername: isIP(host) ? undefined : host, ...tls } as ConnectionOptions;
+  const servername = tls?.servername ?? (isIP(host) ? undefined : host);
+  const secure = { ...tls, servername } as ConnectionOptions;
   return { ...(isSecure && secure), host, port, signal, noDelay: true };
 }
 
@@ -38,10 +41,8 @@ export const SASL_HEADER = Buffer.from('AMQP\x03\x01\x00\x00', 'latin1');
  * The socket is left paused, with those bytes unread.
  */
 export async function greet(dial: Dial): Promise<{ socket: Socket; answer: Buffer }> {
-  const options = socketOptions(dial);
-  const socket = dial.endpoint.isSecure
-    ? (await import('node:tls')).connect(options)
-    : connect(options);
+  const tls = dial.endpoint.isSecure ? await import('node:tls') : undefined;
+  const socket = tls ? tls.connect(socketOptions(dial)) : connect(socketOptions(dial));
   socket.setNoDelay(true);
   return new Promise((resolve, reject) => {
     let answer = Buffer.alloc(0);
@@ -57,6 +58,7 @@ export async function greet(dial: Dial): Promise<{ socket: Socket; answer: Buffe
     socket.once('close', () =>
       reject(new QmfError('DISCONNECTED', `it closed without answering${hint}`)),
     );
-    socket.write(SASL_HEADER);
+    // A write during the TLS handshake would turn the cause of its failure into a bare EPROTO.
+    socket.once(tls ? 'secureConnect' : 'connect', () => socket.write(SASL_HEADER));
   });
 }

@@ -5,6 +5,7 @@ import { socketError } from '../network/socket.js';
 
 /** Says what one of amqplib's errors means. It tells them apart only by their text. */
 export function rabbitError(error: unknown, endpoint: Endpoint): QmfError {
+  if (error instanceof QmfError) return error;
   const text = messageOf(error);
   const said = /with message "(.*)"/s.exec(text)?.[1] ?? text;
   if (text.startsWith('Handshake terminated by server: 403')) {
@@ -13,6 +14,13 @@ export function rabbitError(error: unknown, endpoint: Endpoint): QmfError {
         ? 'the default login'
         : `the password of ${show(endpoint.username)}`;
     return new QmfError('UNAUTHENTICATED', `${who} was refused`);
+  }
+  if (endpoint.protocol && /^Frame size \d+ exceeds/.test(text)) {
+    // That is how amqplib reads the greeting of any other protocol.
+    return new QmfError(
+      'UNSUPPORTED',
+      'it does not speak AMQP 0-9-1, but the URL asks for protocol=0-9-1',
+    );
   }
   if (/SASL mechanism \w+ is not provided/.test(text)) return new QmfError('UNAUTHENTICATED', text);
   if (text.startsWith('Expected ConnectionOpenOk') || /\b530\b/.test(text)) {

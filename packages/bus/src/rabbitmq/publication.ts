@@ -52,13 +52,16 @@ function short(field: string, text: unknown): string | undefined {
 
 /** Throws now for whatever would fail later, when the message has waited its turn. */
 export function toPublication(message: Message, login: string | undefined): Publication {
-  const { exchange, subject, headers, ttl } = message;
+  const { exchange, subject, headers, ttl, userId = login } = message;
+  if (login !== undefined && userId !== login) {
+    throw new QmfError('FORBIDDEN', `${show(login)} may not send as ${show(userId)}`);
+  }
   const options = {
     headers: headers && fieldTable(headers),
     contentType: short('on RabbitMQ a content type', message.contentType),
     replyTo: short('on RabbitMQ a reply address', message.replyTo),
     correlationId: short('on RabbitMQ a correlation id', message.correlationId),
-    userId: short('on RabbitMQ a user id', message.userId ?? login),
+    userId: short('on RabbitMQ a user id', userId),
     expiration: ttl === undefined ? undefined : wholeTtl(ttl),
   };
   return { exchange, subject, body: asBuffer(message.body), options };

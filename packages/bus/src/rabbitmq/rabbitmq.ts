@@ -4,9 +4,10 @@ import type { Message, MessageHandler } from '../bus.js';
 import type { Connection, Dial } from '../network/connection.js';
 import { Outbox } from '../network/outbox.js';
 import { socketOptions } from '../network/socket.js';
-import { isDirect } from '../routing/topic-pattern.js';
+import { thinnedWarning } from '../thinned-log.js';
 import { rabbitError } from './errors.js';
 import { type Publication, toPublication } from './publication.js';
+import { Topology } from './topology.js';
 
 /** amqplib buffers by count, not size, so this many bytes are handed over between its drains. */
 const HANDOVER_BYTES = 1024 * 1024;
@@ -18,6 +19,8 @@ class RabbitConnection implements Connection {
   private readonly exchanges = new Map<string, Promise<unknown>>();
   /** Each reason not to publish now: a memory alarm, a full socket, an exchange being declared. */
   private readonly holds = new Set<string>();
+  private readonly topology: Topology;
+  private readonly warn: (message: string) => void;
   private handedOver = 0;
 
   constructor(
@@ -27,6 +30,8 @@ class RabbitConnection implements Connection {
     private readonly userId: string | undefined,
   ) {
     this.outbox = new Outbox(() => dial.counters.dropped++);
+    this.topology = new Topology(model);
+    this.warn = thinnedWarning(dial.log);
     model.on('blocked', (reason: string) => {
       this.holds.add('blocked');
       dial.log.write('warn', `${dial.endpoint.address} is not taking messages: ${reason}`);
@@ -47,8 +52,12 @@ class RabbitConnection implements Connection {
   publish(message: Message): void {
     const publication = toPublication(message, this.userId);
     // Publishing to an exchange that does not exist would close the channel.
-    if (!this.exchanges.has(message.exchange))
-      this.declare(message.exchange).catch(() => undefined);
+    if (!this.exchanges.has(message.exchange)) {
+      this.declare(message.exchange).catch((error: QmfError) => {
+        if (error.code === 'DISCONNECTED') return;
+        this.warn(`the broker refused messages for ${message.exchange}: ${error.message}`);
+      });
+    }
     if (this.holds.size === 0) {
       this.send(publication);
     } else {
@@ -62,13 +71,7 @@ class RabbitConnection implements Connection {
     const { channel, dial } = this;
     try {
       await (this.exchanges.get(exchange) ?? this.declare(exchange));
-      const { queue } = await channel.assertQueue('', {
-        exclusive: true,
-        autoDelete: true,
-        durable: false,
-        arguments: { 'x-max-length-bytes': dial.limits.maxBacklog },
-      });
-      await channel.bindQueue(queue, exchange, pattern);
+      const queue = await this.topology.bindQueue(exchange, pattern, dial.limits.maxBacklog);
       const onMessage = (delivery: ConsumeMessage | null) => {
         if (delivery) handler(this.read(delivery));
         else dial.onLost(new QmfError('DISCONNECTED', 'the broker deleted a listening queue'));
@@ -90,13 +93,17 @@ class RabbitConnection implements Connection {
     await this.model.close();
   }
 
-  private async declare(exchange: string): Promise<void> {
-    const type = isDirect(exchange) ? 'direct' : 'topic';
-    const declared = this.channel.assertExchange(exchange, type, { durable: true });
+  private declare(exchange: string): Promise<void> {
+    const declared = this.topology
+      .declareExchange(exchange)
+      .catch((error) => {
+        this.exchanges.delete(exchange);
+        throw rabbitError(error, this.dial.endpoint);
+      })
+      .finally(() => this.release(exchange));
     this.exchanges.set(exchange, declared);
     this.holds.add(exchange);
-    await declared;
-    this.release(exchange);
+    return declared;
   }
 
   private release(hold: string): void {
@@ -104,7 +111,8 @@ class RabbitConnection implements Connection {
     while (this.holds.size === 0 && !this.dial.signal.aborted) {
       const message = this.outbox.take();
       if (message === undefined) break;
-      this.dial.log.guard('publishing', () => this.send(message));
+      if (!this.exchanges.has(message.exchange)) this.dial.counters.dropped++;
+      else this.dial.log.guard('publishing', () => this.send(message));
     }
     this.onDrain?.();
   }
