@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage } from 'node:http';
 import { Agent, exposeProcess } from '#agent';
-import { listen } from '../http/listen.js';
+import { FREE_LOCAL_PORT, listen } from '../http/listen.js';
 import { readBody } from '../http/request.js';
 import type { ArchiveQueue } from './archiver.js';
 import { Refused, Route } from './classes.js';
@@ -52,5 +52,5 @@ export async function startGateway(queues: readonly ArchiveQueue[]) {
       () => response.destroy(),
     );
   });
-  return { agent, paths: [...routes.keys()], server: await listen(server, '127.0.0.1', 0) };
+  return { agent, paths: [...routes.keys()], server: await listen(server, FREE_LOCAL_PORT) };
 }

@@ -5,6 +5,15 @@ import { messageOf, UsageError } from '../program/failure.js';
 
 const ANY_ADDRESS: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
 
+/** Where to listen. Port 0 is any that is free. */
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** Any free port that only this machine can reach. */
+export const FREE_LOCAL_PORT: Address = { host: '127.0.0.1', port: 0 };
+
 /** An HTTP server that is listening. Disposing of it cuts its connections. */
 export interface Listener extends AsyncDisposable {
   /** Its origin, as this machine reaches it. */
@@ -14,7 +23,7 @@ export interface Listener extends AsyncDisposable {
 }
 
 /** Starts a server listening. A failure names the address and the cure. */
-export async function listen(server: Server, host: string, port: number): Promise<Listener> {
+export async function listen(server: Server, { host, port }: Address): Promise<Listener> {
   // Node would take an empty host, which an unset shell variable gives, for every address.
   if (host === '') throw new UsageError('--host is empty; give an address such as 127.0.0.1');
   try {

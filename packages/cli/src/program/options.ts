@@ -1,5 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
+/** The default of `--max-series`. */
+export const MAX_SERIES = 100_000;
+
 /** Adds the options of every command that connects to a broker. See `ConnectionOptions`. */
 export function withConnection(command: Command): Command {
   const url = new Option('--url <url>', 'the broker; several, joined by commas, for failover');

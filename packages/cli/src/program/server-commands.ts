@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { port, withExamples } from './options.js';
+import { MAX_SERIES, names, port, wholeNumber, withConnection, withExamples } from './options.js';
 
 /** The commands that listen on a port. */
 export function addServerCommands(program: Command): void {
@@ -12,6 +12,27 @@ export function addServerCommands(program: Command): void {
     .action(async () => (await import('../commands/demo.js')).run());
 
   addHub(program);
+  addExporter(program);
+}
+
+function withAddress(command: Command, defaultPort: number): Command {
+  return command
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--port <number>', '0 for any free port', port, defaultPort);
+}
+
+function addExporter(program: Command): void {
+  const exporter = withExamples(
+    withAddress(program.command('exporter'), 9672),
+    'qmf exporter',
+    'qmf exporter --class mailbox process --port 9100',
+  )
+    .summary(`serve the fleet's numbers to Prometheus`)
+    .description(`Serve the fleet's numbers at /metrics, and print that URL when it is ready.`)
+    .option('--class <class...>', 'only these classes', names)
+    .option('--max-series <count>', 'the most series of objects', wholeNumber, MAX_SERIES)
+    .action(async (options) => (await import('../commands/exporter.js')).run(options));
+  withConnection(exporter);
 }
 
 function addHub(program: Command): void {
