@@ -8,6 +8,7 @@ import {
   begin,
   frame,
   frameOf,
+  hex,
   OPENING,
   rawClient,
   SASL_HEADER,
@@ -28,7 +29,6 @@ import {
 } from './support.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
-const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 
 /** Expects a hub to hang up on these bytes, say why, and go on serving a client that it had. */
 async function expectCutOff(options, parts, reason) {

@@ -8,6 +8,8 @@ import { onTestFinished } from 'vitest';
 export const SASL_HEADER = Buffer.from('AMQP\x03\x01\x00\x00', 'latin1');
 export const AMQP_HEADER = Buffer.from('AMQP\x00\x01\x00\x00', 'latin1');
 
+export const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
+
 function quietContainer() {
   const container = rhea.create_container();
   for (const event of ['error', 'disconnected']) container.on(event, () => undefined);

@@ -1,5 +1,6 @@
+import { Socket } from 'node:net';
 import { addHubUser } from 'qmf/bus';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { pause } from '../../packages/bus/src/network/back-off.js';
 import { BROKERS, eachBroker } from '../support/brokers.js';
 import { startHubProcess, startScript } from '../support/processes.js';
@@ -42,6 +43,16 @@ eachBroker(
       const { proxy, bus, topic } = await throughProxy();
       for (let i = 0; i < 3; i++) await expectReturn(bus, proxy.cut, topic);
       expect(bus.counters.reconnects).toBe(3);
+    });
+
+    test('turns Nagle’s algorithm off on every connection, not only the first', async () => {
+      const { proxy, bus, topic } = await throughProxy();
+      const setNoDelay = vi.spyOn(Socket.prototype, 'setNoDelay');
+      onTestFinished(() => setNoDelay.mockRestore());
+      await expectReturn(bus, proxy.cut, topic);
+      const { calls, contexts } = setNoDelay.mock;
+      const ours = calls.filter((_, i) => contexts[i].remotePort === portOf(proxy));
+      expect(ours.at(-1)).toEqual([true]);
     });
 
     test('stays up while idle, notices silence, and takes changes to its listeners meanwhile', async () => {

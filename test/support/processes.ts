@@ -101,15 +101,18 @@ export async function restartable(launch) {
 }
 
 /** A hub in a process of its own. It takes those options of `startHub` that JSON can hold. */
-export async function startHubProcess(options = {}) {
+export async function startHubProcess(options = {}, nodeOptions = []) {
   const port = await freePort();
   let url;
   const server = await restartable(async () => {
-    const hub = startScript(`
+    const hub = startScript(
+      `
       import { startHub } from 'qmf/bus';
       const hub = await startHub(${JSON.stringify({ ...options, port })});
       process.once('SIGTERM', () => hub.close());
-      console.log(hub.url);`);
+      console.log(hub.url);`,
+      nodeOptions,
+    );
     await hub.until(() => hub.output.stdout.endsWith('\n'));
     url = hub.output.stdout.trim();
     return hub;

@@ -1,4 +1,5 @@
 import type { QmfValue } from '#schema';
+import { withLimits } from '#schema/internal';
 import { Code } from './format-codes.js';
 import { DECODE_LIMITS, type DecodeLimits, Reader } from './reader.js';
 import { type Writer, written } from './writer.js';
@@ -30,12 +31,13 @@ export interface DecodeOptions extends Partial<DecodeLimits> {
  * Reads one AMQP 1.0 value. Nothing is rounded, and lists and maps remember which of their items
  * were UUIDs or whole floats. Throws PROTOCOL or LIMIT_EXCEEDED.
  */
-export function decodeValue(bytes: Uint8Array, options: DecodeOptions = {}): QmfValue {
-  const { maxNesting = DECODE_LIMITS.maxNesting, maxElements = DECODE_LIMITS.maxElements } =
-    options;
+export function decodeValue(bytes: Uint8Array, options?: DecodeOptions): QmfValue {
   const reader = new Reader(bytes);
-  reader.limits = { maxNesting, maxElements };
-  reader.binaryAsText = options.binaryAsText === true;
+  if (options !== undefined) {
+    const { binaryAsText, ...limits } = options;
+    reader.limits = withLimits(DECODE_LIMITS, limits);
+    reader.binaryAsText = binaryAsText === true;
+  }
   const value = reader.value();
   if (reader.at < reader.end) throw reader.malformed('more follows the value');
   return value;
