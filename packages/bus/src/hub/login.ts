@@ -36,13 +36,13 @@ export function mechanismsFor(
   if (checksCertificates) {
     mechanisms.set('EXTERNAL', async () => {
       const name: unknown = (socket as TLSSocket).getPeerCertificate().subject?.CN;
-      if (typeof name === 'string' && name) return { userId: name };
+      if (typeof name === 'string' && name) return { userId: name.normalize('NFC') };
       return { refusal: 'its certificate has no single common name' };
     });
   }
   if (users) {
     mechanisms.set('PLAIN', async (response) => {
-      const [, name = '', password = ''] = response.toString().split('\0');
+      const [, name = '', password = ''] = response.toString().normalize('NFC').split('\0');
       if (await users.verify(name, password, socket)) return { userId: name };
       return { refusal: `wrong name or password for ${JSON.stringify(name.slice(0, 64))}` };
     });

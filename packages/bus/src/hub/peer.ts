@@ -207,14 +207,14 @@ export class Peer {
       const address = target ?? readAddress(head.to);
       if (!address) return notFound(head.to);
       const { userId } = this;
-      if (userId !== undefined && head.userId !== undefined && head.userId !== userId) {
+      if (userId !== undefined && isFalse(head.userId, userId)) {
         const description = `its user_id is ${show(head.userId)}, but the sender is ${show(userId)}`;
         return { condition: 'amqp:unauthorized-access', description };
       }
       const subject = address.key ?? head.subject ?? '';
       checkKey(subject);
       const message =
-        userId !== undefined && head.userId === undefined ? head.withUserId(userId) : bytes;
+        userId !== undefined && head.userId !== userId ? head.withUserId(userId) : bytes;
       this.hub.routes.route(address.exchange, subject, (deliver) => deliver(message, head.ttl));
       return undefined;
     } catch (error) {
@@ -240,6 +240,10 @@ export class Peer {
     counters.refused++;
     log.write('warn', `the hub cut off ${this.name}: ${cause.message}`);
   }
+}
+
+function isFalse(claimed: string | undefined, userId: string): boolean {
+  return claimed !== undefined && claimed !== userId && claimed.normalize('NFC') !== userId;
 }
 
 function notFound(address: unknown): Refusal {

@@ -19,10 +19,11 @@ const ANY_ADDRESS: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1
 export async function listen(options: HubOptions): Promise<Hub> {
   checkHubOptions(options);
   const { host = '127.0.0.1', port = options.tls ? 5671 : 5672 } = options;
+  const log = new Log(options.logger);
   const state: HubState = {
     limits: withLimits(HUB_LIMITS, options.limits),
-    log: new Log(options.logger),
-    users: options.users === undefined ? undefined : await Users.load(options.users),
+    log,
+    users: options.users === undefined ? undefined : await Users.load(options.users, log),
     checksCertificates: options.tls?.ca !== undefined,
     routes: new RoutingTable(),
     peers: new Set(),
@@ -55,7 +56,7 @@ export async function listen(options: HubOptions): Promise<Hub> {
       cause,
     });
   }
-  server.on('error', (error) => state.log.write('error', `the hub's listener: ${error.message}`));
+  server.on('error', (error) => log.write('error', `the hub's listener: ${error.message}`));
 
   const reachable = ANY_ADDRESS[host] ?? host;
   const authority = isIPv6(reachable) ? `[${reachable}]` : reachable;

@@ -1,5 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { stat } from 'node:fs/promises';
+import type { Log } from '#schema/internal';
 import { verifyPassword } from './passwords.js';
 import { readUsersFile } from './users-file.js';
 
@@ -12,10 +13,13 @@ export class Users {
   private lastCheck: Promise<unknown> = Promise.resolve();
   private readonly secret = randomBytes(32);
 
-  private constructor(private readonly path: string) {}
+  private constructor(
+    private readonly path: string,
+    private readonly log: Log,
+  ) {}
 
-  static async load(path: string): Promise<Users> {
-    const users = new Users(path);
+  static async load(path: string, log: Log): Promise<Users> {
+    const users = new Users(path, log);
     await users.refresh();
     return users;
   }
@@ -47,6 +51,7 @@ export class Users {
     const version = `${file?.ino} ${file?.size} ${file?.mtimeMs}`;
     if (version === this.version) return;
     this.hashes = await readUsersFile(this.path);
+    if (this.hashes.size === 0) this.log.write('warn', `${this.path} lists no user`);
     this.version = version;
     this.right.clear();
   }
