@@ -163,7 +163,7 @@ eachBroker('an external agent', (broker) => {
       await stream.next();
       // Each call is a whole round trip, in which an agent that did not wait would read on.
       const ask = async () => (await qmf.getAgent(agent.name).invokeMethod('read')).read;
-      await expect.poll(async () => (await ask()) === (await ask())).toBe(true);
+      await expect.poll(async () => new Set([await ask(), await ask()]).size).toBe(1);
       expect(read).toBeLessThan(2000);
       for (let i = 0; i < 3000; i++) await stream.next();
       await stream.return();

@@ -5,9 +5,14 @@ export const bodyOf = (message) => decodeValue(message.body);
 
 /**
  * Stands between a user and a bus. `outgoing` gets each message that is published, and returns the
- * one to send, or nothing to lose it. `incoming` does the same for each that is received.
+ * one to send, or nothing to lose it. `incoming` does the same for each that is received. Both
+ * kinds are listed, unless `keeps` is false.
  */
-export function wiretap({ outgoing = (same) => same, incoming = (same) => same } = {}) {
+export function wiretap({
+  outgoing = (same) => same,
+  incoming = (same) => same,
+  keeps = true,
+} = {}) {
   const tap = {
     outgoing,
     incoming,
@@ -21,14 +26,14 @@ export function wiretap({ outgoing = (same) => same, incoming = (same) => same }
         return bus.isConnected;
       },
       publish(message) {
-        tap.sent.push({ ...message, body: new Uint8Array(message.body) });
+        if (keeps) tap.sent.push({ ...message, body: new Uint8Array(message.body) });
         const passed = tap.outgoing(message);
         return passed ? bus.publish(passed) : true;
       },
       listen(exchange, pattern, handler) {
         tap.patterns.push(pattern);
         return bus.listen(exchange, pattern, (message) => {
-          tap.received.push(message);
+          if (keeps) tap.received.push(message);
           const passed = tap.incoming(message);
           if (passed) handler(passed);
         });

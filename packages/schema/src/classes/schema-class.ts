@@ -246,6 +246,8 @@ function readObjects(id: SchemaClassId, document: ClassDocument): SchemaObjectCl
 }
 
 function readEvents(id: SchemaClassId, document: ClassDocument): SchemaEventClass {
-  const severity = document._default_severity as Severity | undefined;
+  const given = document._default_severity;
+  // libqmf2 sends whatever was in memory for a class that sets none.
+  const severity = typeof given === 'number' ? SEVERITIES[given] : (given as Severity | undefined);
   return new SchemaEventClass(id, { desc: document._desc, severity });
 }
