@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { connect, encodeMessage } from 'qmf/bus';
 import { expect, test } from 'vitest';
-import { frameOf, mockBroker, transfer } from './peers.js';
+import { frameOf, hex, mockBroker, SASL_HEADER, tcpServer, transfer } from './peers.js';
 import {
   DIRECT,
   failure,
@@ -166,6 +166,12 @@ test('an exchange that it lacks is named, with the cure, and the bus goes on', a
 test('a broker that asks for constant heartbeats is refused', async () => {
   const broker = await mockBroker({ idle_time_out: 40 });
   expect(await failure(connect(broker.url))).toContain('idle time-out');
+});
+
+test('a broker that offers no way to log in, as the router does until TLS is used, gets a hint', async () => {
+  const offer = frameOf(hex('005340 c0 05 01 e0 02 00 a3'), 1);
+  const { url } = await tcpServer((socket) => socket.write(Buffer.concat([SASL_HEADER, offer])));
+  expect(await failure(connect(url))).toMatch(/^UNAUTHENTICATED.*no SASL mechanism.*use amqps/);
 });
 
 test('the router gets one address for each family of subjects, and no wildcard', async () => {

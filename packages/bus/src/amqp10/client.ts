@@ -43,6 +43,10 @@ function saslMechanisms(dial: Dial): object {
 function saslError(dial: Dial, description: string): QmfError {
   const [name] = chooseMechanism(dial);
   const offered = /server supports (.*)/.exec(description)?.[1];
+  if (offered === '') {
+    const hint = dial.endpoint.isSecure ? '' : '; if it requires TLS, use amqps://';
+    return new QmfError('UNAUTHENTICATED', `it offers no SASL mechanism${hint}`);
+  }
   const wantsCertificate = offered === 'EXTERNAL';
   const cure = wantsCertificate
     ? 'a client certificate that it trusts'

@@ -22,7 +22,8 @@ export interface ConnectOptions extends Credentials {
   readonly tls?: TlsOptions | undefined;
   /**
    * Whether to believe the `user_id` of messages. By default it is believed from RabbitMQ and from
-   * a hub with users. qpidd and the router check it only when so configured, which a client cannot see.
+   * a hub with users. qpidd and the router check it only when so configured, which a client cannot
+   * see.
    */
   readonly trustUserId?: boolean | undefined;
   /** The longest wait between attempts to reconnect, in milliseconds. By default 10,000. */

@@ -53,10 +53,12 @@ export async function greet(dial: Dial): Promise<{ socket: Socket; answer: Buffe
       socket.off('data', onData).pause().unshift(answer);
       resolve({ socket, answer });
     };
-    const hint = dial.endpoint.isSecure ? '' : ' (if it speaks TLS, use amqps://)';
+    const hint = tls
+      ? 'it may want a client certificate that it trusts'
+      : 'if it speaks TLS, use amqps://';
     socket.on('data', onData).on('error', (error) => reject(socketError(error)));
     socket.once('close', () =>
-      reject(new QmfError('DISCONNECTED', `it closed without answering${hint}`)),
+      reject(new QmfError('DISCONNECTED', `it closed without answering (${hint})`)),
     );
     // A write during the TLS handshake would turn the cause of its failure into a bare EPROTO.
     socket.once(tls ? 'secureConnect' : 'connect', () => socket.write(SASL_HEADER));
