@@ -9,7 +9,7 @@ const AT_ONCE = 32;
 export interface Outcome {
   readonly target: Target;
   readonly results?: QmfMap;
-  readonly error?: { readonly code: string; readonly message: string };
+  readonly error?: QmfError;
 }
 
 /** Makes one call, and never throws. */
@@ -23,7 +23,7 @@ export async function invoke(target: Target, name: string, args: QmfMap): Promis
   } catch (error) {
     const code = error instanceof QmfError ? error.code : 'INTERNAL';
     const doubt = code === 'TIMEOUT' || code === 'DISCONNECTED' ? '; the method may have run' : '';
-    return { target, error: { code, message: messageOf(error) + doubt } };
+    return { target, error: new QmfError(code, messageOf(error) + doubt, { cause: error }) };
   }
 }
 

@@ -110,5 +110,5 @@ export class Fleet implements AsyncDisposable {
 /** A failure in one line that names its agent. */
 export function failureText({ agent, error }: AgentFailure): string {
   const text = error.message.includes(agent.name) ? error.message : `${agent}: ${error.message}`;
-  return error.code === 'TIMEOUT' ? `${text}; --timeout allows longer` : text;
+  return error.code === 'TIMEOUT' ? `${text}; a longer --timeout may help` : text;
 }

@@ -1,17 +1,21 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { MAX_SERIES, names, port, wholeNumber, withConnection, withExamples } from './options.js';
 
 /** The commands that listen on a port. */
 export function addServerCommands(program: Command): void {
+  const webPort = new Option('--port <number>', 'the port of the web console (default: any free)');
   withExamples(program.command('demo'), 'qmf demo', 'qmf demo --serve')
     .summary('start a hub and a few services, and manage them')
     .description(
       'Start a hub on a free port and a few services with embedded agents, and show discovery, ' +
         'a query, a call, an event and a subscription.',
     )
-    .action(async () => (await import('../commands/demo.js')).run());
+    .option('--serve', 'then keep them up, with the web console and the exporter')
+    .addOption(webPort.argParser(port).implies({ serve: true }))
+    .action(async (options) => (await import('../commands/demo.js')).run(options));
 
   addHub(program);
+  addWeb(program);
   addExporter(program);
 }
 
@@ -19,6 +23,20 @@ function withAddress(command: Command, defaultPort: number): Command {
   return command
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', '0 for any free port', port, defaultPort);
+}
+
+function addWeb(program: Command): void {
+  const web = withExamples(
+    withAddress(program.command('web'), 8672),
+    'qmf web',
+    'qmf web --allow-methods --url amqp://broker.example.org',
+  )
+    .summary('serve the web console')
+    .description('Serve the web console, and print a link that holds its access token.')
+    .option('--allow-methods', 'let the page call methods')
+    .option('--allow-host <a,b>', 'answer to these host names too, as behind a proxy', names)
+    .action(async (options) => (await import('../commands/web.js')).run(options));
+  withConnection(web);
 }
 
 function addExporter(program: Command): void {

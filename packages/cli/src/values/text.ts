@@ -1,4 +1,5 @@
 import { formatJson, ObjectId, type QmfValue } from '#schema';
+import { shortName } from './names.js';
 import { readableNumber } from './readable.js';
 import type { Meaning } from './units.js';
 
@@ -11,11 +12,6 @@ export function readableText(value: QmfValue, meaning: Meaning): string {
 /** A value in full, as `qmf call` would take it. */
 export function exactText(value: QmfValue): string {
   return typeof value !== 'object' || value instanceof ObjectId ? String(value) : formatJson(value);
-}
-
-/** An object's name without the package that most names start with. */
-export function shortName(name: string): string {
-  return name.replace(/^[^:]+:(?=[^:]+:.)/s, '');
 }
 
 export function isNumber(value: unknown): value is number | bigint {

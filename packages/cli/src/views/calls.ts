@@ -1,8 +1,8 @@
 import type { Outcome } from '../calls/invoke.js';
 import type { Target } from '../calls/targets.js';
 import type { Cell, Column, Table } from '../terminal/table.js';
+import { shortName } from '../values/names.js';
 import { resultsOf } from '../values/results.js';
-import { shortName } from '../values/text.js';
 
 /** Targets one to a row, with the outcome of each if they have been called. */
 export function callTable(outcomes: readonly Outcome[], wereCalled: boolean): Table {
@@ -22,7 +22,8 @@ export function callTable(outcomes: readonly Outcome[], wereCalled: boolean): Ta
 
 /** An outcome as `--json` prints it. */
 export function callRecord({ target: { agent, object }, results, error }: Outcome) {
-  return { _agent_name: agent.name, _object_id: object?.objectId, _arguments: results, error };
+  const _error = error && { code: error.code, message: error.message };
+  return { _agent_name: agent.name, _object_id: object?.objectId, _arguments: results, _error };
 }
 
 /** A target in a message. */

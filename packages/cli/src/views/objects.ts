@@ -2,7 +2,8 @@ import type { QmfConsoleData } from '#console';
 import type { SchemaClass } from '#schema';
 import type { Cell, Column, Table } from '../terminal/table.js';
 import { propertiesOf, valueNames } from '../values/columns.js';
-import { isNumber, readableText, shortName } from '../values/text.js';
+import { shortName } from '../values/names.js';
+import { isNumber, readableText } from '../values/text.js';
 import { unitLabel } from '../values/units.js';
 
 const ABSENT: Cell = { text: '-', style: 'dim' };

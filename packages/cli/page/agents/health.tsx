@@ -1,0 +1,18 @@
+import { readableSeconds } from '../../src/values/readable.js';
+import type { AgentInfo, Health } from '../../src/web/messages.js';
+
+export const HEALTH_LABELS: Record<Health, string> = {
+  healthy: 'Healthy',
+  late: 'Late',
+  failing: 'Not answering',
+  gone: 'Gone',
+  unknown: 'Unknown',
+};
+
+export function HealthMark({ health }: { health: Health }) {
+  return <span class={`health ${health}`}>{HEALTH_LABELS[health]}</span>;
+}
+
+export function lastSeen({ silence }: AgentInfo): string {
+  return silence < 1 ? 'just now' : `${readableSeconds(Math.floor(silence))} ago`;
+}

@@ -1,0 +1,77 @@
+import type { ComponentChildren } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { setParameter } from '../navigation/location.js';
+import { Icon } from './icon.js';
+
+/** Milliseconds without typing, after which the text takes effect. */
+const SETTLING = 300;
+
+interface SearchBoxProps {
+  /** The parameter of the URL that holds the text, and its value now. */
+  readonly parameter: string;
+  readonly value: string;
+  readonly label: string;
+  readonly placeholder?: string;
+  /** What is wrong with `value`. */
+  readonly children?: ComponentChildren;
+}
+
+/** A filter. `/` moves to it from anywhere in the view. */
+export function SearchBox({
+  parameter,
+  value,
+  label,
+  placeholder = label,
+  children,
+}: SearchBoxProps) {
+  const input = useRef<HTMLInputElement>(null);
+  const [text, setText] = useState(value);
+  useEffect(() => setText(value), [value]);
+  useEffect(() => {
+    if (text === value) return;
+    const timer = setTimeout(setParameter, SETTLING, parameter, text);
+    return () => clearTimeout(timer);
+  }, [text]);
+  useEffect(() => {
+    const onKey = (event: KeyboardEvent) => {
+      if (event.key !== '/' || (event.target as Element).matches('input, select, textarea')) return;
+      event.preventDefault();
+      input.current?.focus();
+    };
+    addEventListener('keydown', onKey);
+    return () => removeEventListener('keydown', onKey);
+  }, []);
+  return (
+    <div class="search">
+      <label>
+        <Icon name="filter" />
+        <input
+          ref={input}
+          type="text"
+          value={text}
+          placeholder={placeholder}
+          spellcheck={false}
+          autocomplete="off"
+          aria-label={label}
+          aria-invalid={Boolean(children)}
+          aria-describedby="search-problem"
+          onInput={(event) => setText(event.currentTarget.value)}
+          onKeyDown={(event) => event.key === 'Enter' && setParameter(parameter, text)}
+        />
+        <kbd>/</kbd>
+      </label>
+      <div id="search-problem" role="alert">
+        {children}
+      </div>
+    </div>
+  );
+}
+
+/** Whether each word of a plain search is somewhere in the texts. */
+export function hasWords(search: string, texts: readonly (string | undefined)[]): boolean {
+  const all = texts.join(' ').toLowerCase();
+  return search
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => all.includes(word));
+}

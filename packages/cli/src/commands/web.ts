@@ -1,0 +1,19 @@
+import { Fleet } from '../fleet/fleet.js';
+import type { ConnectionOptions } from '../fleet/options.js';
+import { untilStopped } from '../program/stop.js';
+import { print, printWarnings } from '../terminal/output.js';
+import { startWebConsole, type WebOptions } from '../web/server.js';
+
+/** `qmf web`. The link, with its token, is all that it prints on standard output. */
+export async function run(options: ConnectionOptions & WebOptions): Promise<void> {
+  await using fleet = await Fleet.open(options, { keepsRunning: true });
+  await using web = await startWebConsole(fleet, options);
+  if (!web.isLoopback) {
+    printWarnings([
+      'the token and the data cross the network unencrypted; put a TLS proxy in front',
+    ]);
+  }
+  const stopped = untilStopped();
+  await print(`${web.url}\n`);
+  await stopped;
+}

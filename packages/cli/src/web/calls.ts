@@ -1,0 +1,50 @@
+import type { QmfConsole } from '#console';
+import { invoke } from '../calls/invoke.js';
+import { methodsOf, requireMethod, type Target } from '../calls/targets.js';
+import { HttpError } from '../http/request.js';
+import { printDiagnostic } from '../terminal/output.js';
+import { readArguments } from '../values/arguments.js';
+import { resultsOf } from '../values/results.js';
+import { targetText } from '../views/calls.js';
+import type { CallRequest, CallResult } from './messages.js';
+import { findObject } from './objects.js';
+
+/** Calls a method for a form, and notes that on standard error, without its arguments. */
+export async function callMethod(qmf: QmfConsole, body: Buffer): Promise<CallResult[]> {
+  const request = readRequest(body);
+  const target = await targetOf(qmf, request);
+  const args = readArguments(new Map(Object.entries(request.args)), target.method);
+  const { results = {}, error } = await invoke(target, request.method, args);
+  printDiagnostic(`called ${request.method} of ${targetText(target)}: ${error?.code ?? 'done'}`);
+  if (error) throw error;
+  return resultsOf(results, target.method);
+}
+
+async function targetOf(
+  qmf: QmfConsole,
+  { agent: name, object: key, method }: CallRequest,
+): Promise<Target> {
+  if (key) {
+    const { object, schema } = await findObject(qmf, { ...key, agent: name });
+    return {
+      agent: object.agent,
+      object,
+      method: requireMethod(key.name, method, methodsOf(schema)),
+    };
+  }
+  const agent = qmf.getAgent(name);
+  if (agent === undefined) throw new HttpError(404, `there is no agent ${JSON.stringify(name)}`);
+  return { agent, method: requireMethod(name, method, await agent.getMethods()) };
+}
+
+function readRequest(body: Buffer): CallRequest {
+  try {
+    const request = JSON.parse(body.toString());
+    const { agent, object, method, args } = request;
+    const texts = [agent, method, object === undefined ? '' : object.name, ...Object.values(args)];
+    if (texts.every((text) => typeof text === 'string')) return request;
+  } catch {
+    // The same message serves.
+  }
+  throw new HttpError(400, 'a call is JSON with an agent, a method and args, all as text');
+}
