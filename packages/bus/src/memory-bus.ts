@@ -1,4 +1,5 @@
 import type { Logger } from '#schema';
+import { checkOptions } from '#schema/internal';
 import { type Bus, type Closable, closable, type Message, type MessageHandler } from './bus.js';
 import { BusBase } from './bus-base.js';
 import { checkListener, checkMessage } from './checks.js';
@@ -64,5 +65,6 @@ class MemoryBus extends BusBase implements Bus {
 
 /** A bus inside one process, with no socket. It carries the same encoded messages as a broker. */
 export function memoryBus(options: { logger?: Logger | undefined } = {}): Bus {
+  checkOptions('memoryBus', options, ['logger']);
   return new MemoryBus(options.logger);
 }

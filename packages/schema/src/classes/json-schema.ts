@@ -36,7 +36,7 @@ function plain(value: QmfValue | undefined): QmfValue | undefined {
 
 function describe(property: SchemaProperty): QmfMap {
   return {
-    ...JSON_TYPES[property.type],
+    ...structuredClone(JSON_TYPES[property.type]),
     ...present({
       description: property.desc,
       minimum: plain(property.min),

@@ -1,3 +1,4 @@
+import { messageOf } from '../errors/qmf-error.js';
 import { show } from '../errors/show.js';
 import { sameValue } from '../values/equality.js';
 import { own, present, type QmfMap } from '../values/value.js';
@@ -47,7 +48,9 @@ export class SchemaMethod {
   static fromMap(map: unknown): SchemaMethod {
     const { _name, _desc, _arguments = [] } = checkMethodDocument(map);
     const directed = _arguments.map((item) =>
-      SchemaProperty.fromMap({ _dir: 'I', ...(item as object) }),
+      inMethod(`method ${show(_name)}`, () =>
+        SchemaProperty.fromMap({ _dir: 'I', ...(item as object) }),
+      ),
     );
     return new SchemaMethod(_name, { desc: _desc }, directed);
   }
@@ -59,6 +62,15 @@ export class SchemaMethod {
       _desc: this.desc,
       _arguments: this.arguments.map((argument) => argument.mapEncode()),
     });
+  }
+}
+
+/** Makes an argument. Any error names its method, and calls it an argument. */
+function inMethod(place: string, make: () => SchemaProperty): SchemaProperty {
+  try {
+    return make();
+  } catch (error) {
+    throw invalidSchema(`${place}: ${messageOf(error).replace(/^property/, 'argument')}`);
   }
 }
 
@@ -80,6 +92,7 @@ function defineArguments(
       }
     }
     const direction = input && output ? 'IO' : input ? 'I' : 'O';
-    return new SchemaProperty(name, { ...input, ...(output as typeof input & {}), direction });
+    const options = { ...input, ...(output as typeof input & {}), direction } as const;
+    return inMethod(place, () => new SchemaProperty(name, options));
   });
 }

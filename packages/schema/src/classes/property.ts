@@ -1,7 +1,7 @@
 import { messageOf, QmfError } from '../errors/qmf-error.js';
 import { show } from '../errors/show.js';
 import { parseSelector, SchemaClassId } from '../ids/class-id.js';
-import { reviveReferences, spellReferences, toValue } from '../values/convert.js';
+import { frozenCopy, reviveReferences, spellReferences, toValue } from '../values/convert.js';
 import { isNumeric } from '../values/equality.js';
 import { narrow, present, type QmfMap, type QmfValue, utf8 } from '../values/value.js';
 import type { PropertyOptions, PropertyType } from './definition.js';
@@ -17,22 +17,39 @@ const fromPeer = new WeakSet<object>();
 
 /** A property of a class, or an argument of a method. See {@link PropertyOptions} for its fields. */
 export class SchemaProperty {
+  /** Unique in its class or method. */
   readonly name: string;
+  /** What it holds. */
   readonly type: PropertyType;
+  /** Refines the type, as `url` refines a string. */
   readonly subtype: string | undefined;
+  /** Read-only, set at creation, or read-write. */
   readonly access: 'RO' | 'RC' | 'RW';
+  /** Whether it is part of the object's name. */
   readonly index: boolean;
+  /** Whether it may be absent. */
   readonly optional: boolean;
+  /** What one of it is. */
   readonly unit: string | undefined;
+  /** The least value allowed. */
   readonly min: number | bigint | undefined;
+  /** The greatest value allowed. */
   readonly max: number | bigint | undefined;
+  /** The longest text allowed, in UTF-8 bytes. */
   readonly maxLen: number | undefined;
+  /** Documentation. */
   readonly desc: string | undefined;
+  /** For an argument: in, out, or both. */
   readonly direction: 'I' | 'O' | 'IO' | undefined;
+  /** Used when no value is given. */
   readonly default: QmfValue | undefined;
+  /** The class that a `ref` points to. */
   readonly references: SchemaClassId | undefined;
+  /** Whether the `ref` points to the object's parent. */
   readonly parentRef: boolean;
+  /** Whether the value may be a function. */
   readonly polled: boolean;
+  /** Whether the value only goes up. */
   readonly counter: boolean;
   /** The free `x-` attributes. */
   readonly attributes: QmfMap;
@@ -62,7 +79,7 @@ export class SchemaProperty {
     try {
       this.attributes = readAttributes(name, options);
       if (options.default === undefined) this.default = undefined;
-      else if (isTrusted) this.default = this.adopt(options.default as QmfValue);
+      else if (isTrusted) this.default = this.adopt(frozenCopy(options.default as QmfValue));
       else this.default = this.check(options.default, 'the default of');
     } catch (error) {
       throw invalidSchema(messageOf(error));

@@ -124,9 +124,13 @@ test.for([
   expect(schema.classId).toEqual(make().classId);
 });
 
-test.fails('a wrong argument names its method', () => {
-  const define = () => defineObjectClass('p:c', { methods: { purge: { in: { a: 'number' } } } });
-  expect(refusal(define)).toContain('"purge"');
+test('a wrong argument names its method', () => {
+  const define = (purge) => refusal(() => defineObjectClass('p:c', { methods: { purge } }));
+  expect(define({ in: { a: 'number' } })).toContain('p:c: method "purge": argument "a"');
+  expect(define({ out: { _a: 'int' } })).toContain('method "purge"');
+  expect(define({ in: { a: { type: 'int', default: 'x' } } })).toContain('method "purge"');
+  const map = { _name: 'purge', _arguments: [{ _name: 'a' }] };
+  expect(refusal(() => SchemaMethod.fromMap(map))).toContain('method "purge"');
 });
 
 test.for([

@@ -5,6 +5,7 @@ import {
   QmfData,
   QmfEvent,
   SEVERITIES,
+  writeSnapshot,
 } from 'qmf/schema';
 import { describe, expect, test } from 'vitest';
 import { refusal } from '../../../../test/offline/support/refusal.js';
@@ -91,16 +92,17 @@ describe('described data', () => {
     expect(makeBox().getSubtype('name')).toBeUndefined();
   });
 
-  test.fails('a map that was encoded cannot change the class', () => {
-    const Clock = defineObjectClass('p:clock', { properties: { now: 'timestamp' } });
-    const clock = () => new QmfData({ now: 1n }, { schema: Clock });
-    Reflect.set(clock().mapEncode()._subtypes, 'now', 'url');
-    expect(clock().getSubtype('now')).toBe('timestamp');
-  });
-
-  test.fails('a misspelt option is refused, since it would turn the checks off', () => {
+  test('a misspelt option is refused, since it would turn the checks off', () => {
     expect(refusal(() => new QmfData({ depth: -1 }, { shema: Box }))).toContain('"shema"');
+    expect(refusal(() => new QmfData({}, { severity: 'err' }))).toContain('"severity"');
+    expect(refusal(() => new QmfEvent({}, { severty: 'err' }))).toContain('mean "severity"');
+    expect(refusal(() => new QmfData({}, { schema: 'p:box' }))).toContain('a defined class');
   });
+});
+
+test('a misspelt layout option is refused, since the default would be written', async () => {
+  const writing = writeSnapshot([], { layuot: 'lines' })[Symbol.asyncIterator]();
+  await expect(writing.next()).rejects.toThrow('did you mean "layout"');
 });
 
 test('constant data refuses writes', () => {

@@ -1,10 +1,11 @@
 import type { Shape, Untyped } from '../classes/definition.js';
 import type { SchemaClass } from '../classes/schema-class.js';
+import { checkOptions } from '../errors/options.js';
 import { QmfError } from '../errors/qmf-error.js';
 import { show } from '../errors/show.js';
 import type { SchemaClassId } from '../ids/class-id.js';
 import { ObjectId } from '../ids/object-id.js';
-import { spellReferences, toValue } from '../values/convert.js';
+import { frozenEntries, spellReferences, toValue } from '../values/convert.js';
 import { type Moment, toNanoseconds } from '../values/time.js';
 import {
   type MutableMap,
@@ -34,13 +35,18 @@ export interface DataOptions<S extends Shape = Untyped> {
 
 /** When an object was made, last changed and deleted, in nanoseconds since 1970; 0 for never. */
 export interface Timestamps {
+  /** When it was made. */
   readonly create: bigint;
+  /** When it last changed. */
   readonly update: bigint;
+  /** When it was deleted. */
   readonly delete: bigint;
 }
 
 /** Named values: free-form, described by a schema, or managed under an id. */
 export class QmfData<S extends Shape = Untyped> {
+  /** @internal */
+  protected static readonly optionNames = ['schema', 'objectId', 'subtypes', 'tag', 'constant'];
   /** The values by name. Change them with {@link setValue}. */
   readonly values: S['values'];
   /** @internal */
@@ -58,6 +64,7 @@ export class QmfData<S extends Shape = Untyped> {
   /** @internal */
   constructor(parts: DataParts);
   constructor(values: object = {}, options?: DataOptions<S>) {
+    if (options !== undefined) checkOptions(new.target.name, options, new.target.optionNames);
     const parts = values instanceof DataParts ? values : checkedParts(values, options ?? {});
     this.values = parts.values;
     this.origin = parts.origin;
@@ -70,7 +77,7 @@ export class QmfData<S extends Shape = Untyped> {
   /** Reads a DATA map. The values are taken as they are, since a peer's may break its schema. */
   static fromMap(map: unknown): QmfData {
     const data = new DataReader().read(map);
-    return new QmfData(data).withValues(project(data.values, undefined));
+    return new QmfData(data).withValues(frozenEntries(data.values));
   }
 
   /** The id, if the data is managed. */
@@ -163,7 +170,7 @@ export class QmfData<S extends Shape = Untyped> {
     const { classId, subtypes, tag } = this.origin;
     const values = project(this.values as QmfMap, undefined);
     const map: MutableMap = { _values: spellReferences(values) };
-    if (subtypes !== undefined) map._subtypes = subtypes;
+    if (subtypes !== undefined) map._subtypes = { ...subtypes };
     if (tag !== undefined) map._tag = spellReferences(tag);
     if (classId !== undefined) map._schema_id = classId.mapEncode();
     if (this.name !== undefined) map._object_id = (this.objectId as ObjectId).mapEncode();
@@ -226,6 +233,9 @@ export class QmfData<S extends Shape = Untyped> {
 
 function checkedParts(input: object, options: DataOptions<Shape>): DataParts {
   const { schema, objectId, tag } = options;
+  if (schema !== undefined && schema?.propertySet === undefined) {
+    throw new QmfError('INVALID_ARGUMENT', `schema must be a defined class, not ${show(schema)}`);
+  }
   const id = objectId === undefined ? undefined : ObjectId.fromMap(objectId);
   const extra = readSubtypes(options.subtypes);
   const origin: Origin = {

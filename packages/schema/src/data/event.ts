@@ -19,6 +19,12 @@ export interface EventOptions<S extends Shape = Untyped> extends DataOptions<S> 
 
 /** Something that happened: values with a time and a severity. */
 export class QmfEvent<S extends Shape = Untyped> extends QmfData<S> {
+  /** @internal */
+  protected static override readonly optionNames = [
+    ...QmfData.optionNames,
+    'severity',
+    'timestamp',
+  ];
   /** When it happened, in nanoseconds since 1970. */
   readonly timestamp: bigint;
   /** How serious it is. */

@@ -4,7 +4,7 @@ import { QmfError } from '../errors/qmf-error.js';
 import { show } from '../errors/show.js';
 import { SchemaClassId } from '../ids/class-id.js';
 import { ObjectId } from '../ids/object-id.js';
-import { reviveEntries, reviveReferences } from '../values/convert.js';
+import { frozenCopy, reviveEntries, reviveReferences } from '../values/convert.js';
 import { type Moment, readMoment } from '../values/time.js';
 import { isMap, type QmfMap, type QmfValue } from '../values/value.js';
 
@@ -47,7 +47,7 @@ export class DataReader {
   read(map: unknown): DataParts {
     if (!isMap(map)) throw malformed(`it must be a map, not ${show(map)}`);
     const { _values: values = {}, _object_id: idMap, _tag } = map;
-    const tag = _tag === undefined ? undefined : reviveReferences(_tag);
+    const tag = _tag === undefined ? undefined : frozenCopy(reviveReferences(_tag));
     if (!isMap(values)) throw malformed(`_values must be a map, not ${show(values)}`);
     const id = idMap === undefined || idMap === null ? undefined : ObjectId.fromMap(idMap);
     const classId = this.readClass(map._schema_id);
@@ -88,7 +88,7 @@ export class DataReader {
 export function readSubtypes(map: unknown): Record<string, string> | undefined {
   if (map === undefined || map === null) return undefined;
   if (isMap(map) && Object.values(map).every((subtype) => typeof subtype === 'string')) {
-    return map as Record<string, string>;
+    return { ...map } as Record<string, string>;
   }
   throw malformed('_subtypes must be a map of text');
 }

@@ -14,6 +14,8 @@ test('nearestNames gives likely misspellings, the nearest first', () => {
   expect(nearestNames('x', ['y', 'owner'])).toEqual([]);
 });
 
-test.fails('two swapped letters are nearer than two wrong ones', () => {
+test('two swapped letters are nearer than two wrong ones', () => {
   expect(nearestNames('mni', ['unit', 'min'])[0]).toBe('min');
+  expect(nearestNames('di', ['id', 'owner'])).toEqual(['id']);
+  expect(nearestNames('dpet', ['depth'])).toEqual(['depth']);
 });

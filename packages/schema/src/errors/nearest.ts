@@ -2,6 +2,17 @@ import { distance } from 'fastest-levenshtein';
 
 const LONGEST_COMPARED = 256;
 
+/** Two swapped letters are one slip, though the usual distance counts them as two. */
+function editsBetween(typed: string, name: string, tolerance: number): number {
+  let edits = distance(typed, name);
+  if (edits < 2 || edits > tolerance + 1) return edits;
+  for (let i = 1; i < typed.length; i++) {
+    const swapped = `${typed.slice(0, i - 1)}${typed[i]}${typed[i - 1]}${typed.slice(i + 1)}`;
+    edits = Math.min(edits, 1 + distance(swapped, name));
+  }
+  return edits;
+}
+
 /** Up to three of `candidates` that `name` may be a misspelling of, the nearest first. */
 export function nearestNames(name: string, candidates: Iterable<string>): string[] {
   const wanted = name.slice(0, LONGEST_COMPARED).toLowerCase();
@@ -9,7 +20,7 @@ export function nearestNames(name: string, candidates: Iterable<string>): string
   return [...new Set(candidates)]
     .map((candidate) => {
       const folded = candidate.slice(0, LONGEST_COMPARED).toLowerCase();
-      const edits = distance(wanted, folded);
+      const edits = editsBetween(wanted, folded, tolerance);
       const isPart = wanted.length >= 3 && folded.includes(wanted);
       return { candidate, edits, isNear: isPart || (edits <= tolerance && edits < wanted.length) };
     })

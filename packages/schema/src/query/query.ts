@@ -78,7 +78,7 @@ export class QmfQuery {
     this.schema = options.class instanceof SchemaClass ? options.class : undefined;
     this.id = readId(target, options.id);
     this.where = where[0] === 'true' ? undefined : where;
-    this.select = select && [...new Set(select)];
+    this.select = select && Object.freeze([...new Set(select)]);
     this.limit = limit;
     if (this.id !== undefined && this.where)
       throw invalid('a query has an id or a where, not both');

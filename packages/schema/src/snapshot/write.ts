@@ -1,5 +1,6 @@
 import type { Shape } from '../classes/definition.js';
 import type { QmfData } from '../data/data.js';
+import { checkOptions } from '../errors/options.js';
 import { QmfError } from '../errors/qmf-error.js';
 import { show } from '../errors/show.js';
 import type { QmfInputMap } from '../values/value.js';
@@ -15,8 +16,10 @@ type Writable = QmfData<Shape> | QmfInputMap | string;
  */
 export async function* writeSnapshot(
   records: Iterable<Writable> | AsyncIterable<Writable>,
-  { layout = 'array' }: { readonly layout?: SnapshotLayout | undefined } = {},
+  options: { readonly layout?: SnapshotLayout | undefined } = {},
 ): AsyncIterable<string> {
+  checkOptions('writeSnapshot', options, ['layout']);
+  const { layout = 'array' } = options;
   if (layout !== 'array' && layout !== 'lines') {
     throw new QmfError('INVALID_ARGUMENT', `a layout is array or lines, not ${show(layout)}`);
   }

@@ -84,6 +84,23 @@ function mapItems(value: QmfValue, change: (item: QmfValue) => QmfValue): QmfVal
   return copy ? markWireTypes(copy, wireTypesOf(value)) : value;
 }
 
+/** A frozen copy of a value that is taken unchecked, so that it cannot change with its source. */
+export function frozenCopy(value: QmfValue): QmfValue {
+  if (value instanceof Uint8Array) return new Uint8Array(value);
+  if (isList(value)) return Object.freeze(markWireTypes(value.map(frozenCopy), wireTypesOf(value)));
+  return isMap(value) ? Object.freeze(frozenEntries(value)) : value;
+}
+
+/** {@link frozenCopy} for the entries of a map. */
+export function frozenEntries(map: QmfMap): QmfMap {
+  const copy: MutableMap = {};
+  for (const name of Object.keys(map)) {
+    const item = map[name];
+    if (item !== undefined) setOwn(copy, name, frozenCopy(item));
+  }
+  return markWireTypes(copy, wireTypesOf(map));
+}
+
 /** Turns the maps that spell an object id, at any depth, into ObjectIds. */
 export function reviveReferences(value: QmfValue): QmfValue {
   return (isMap(value) && asReference(value)) || mapItems(value, reviveReferences);

@@ -1,5 +1,5 @@
 import type { Log } from '../errors/logger.js';
-import { duration, withLimits } from '../errors/options.js';
+import { checkOptions, duration, withLimits } from '../errors/options.js';
 import type { WorkItems, WorkQueueOptions } from './work-item.js';
 
 /** The queue behind `workItems`. What happens when it is full is up to its owner. */
@@ -21,6 +21,7 @@ export class WorkQueue<Item> implements WorkItems<Item> {
     options: true | WorkQueueOptions,
     private readonly log: Log,
   ) {
+    if (options !== true) checkOptions('workQueue', options, ['limit', 'notifier']);
     const { limit, notifier } = options === true ? ({} as WorkQueueOptions) : options;
     this.limit = withLimits({ workQueue: 10_000 }, { workQueue: limit }).workQueue;
     this.notifier = notifier;
@@ -65,7 +66,9 @@ export class WorkQueue<Item> implements WorkItems<Item> {
     return item;
   }
 
-  async next({ timeout }: { timeout?: number | undefined } = {}): Promise<Item | undefined> {
+  async next(options: { timeout?: number | undefined } = {}): Promise<Item | undefined> {
+    checkOptions('next', options, ['timeout']);
+    const { timeout } = options;
     const wait = timeout === 0 ? 0 : duration('timeout', timeout, undefined);
     const { front } = this;
     this.front = undefined;
