@@ -91,6 +91,13 @@ describe('the first connection', () => {
     },
   );
 
+  test('refuses a misspelt option, which could leave it unprotected', async () => {
+    const refusal = (options) =>
+      failure(connect('amqps://localhost', { ...undialled, ...options }));
+    expect(await refusal({ tsl: {} })).toContain('did you mean "tls"');
+    expect(await refusal({ tls: { caa: '' } })).toContain('did you mean "ca"');
+  });
+
   test('is not undone by its signal once it is made', async () => {
     const stop = new AbortController();
     const bus = await testBus((await testHub()).url, { signal: stop.signal });

@@ -124,16 +124,25 @@ test('an open hub vouches for nobody', async () => {
 });
 
 describe('a hub does not start', () => {
-  test.for(['0.0.0.0', '::', ''])('on %j without users', async (host) => {
-    // Even if the check were broken, nothing would be bound.
-    const listen = vi.spyOn(Server.prototype, 'listen').mockImplementation(() => {
-      throw new Error('it tried to listen');
-    });
-    onTestFinished(() => listen.mockRestore());
-    expect(await failure(startHub({ host, port: 0 }))).toMatch(
-      /^FORBIDDEN.*users file.*--insecure/,
-    );
-  });
+  test.for(['0.0.0.0', '::', ''])(
+    'on %j without users, unless told that it is insecure',
+    async (host) => {
+      // Even if the check were broken, nothing would be bound.
+      const listen = vi.spyOn(Server.prototype, 'listen').mockImplementation(() => {
+        throw new Error('it tried to listen');
+      });
+      onTestFinished(() => listen.mockRestore());
+      expect(await failure(startHub({ host, port: 0 }))).toMatch(
+        /^FORBIDDEN.*users file.*--insecure/,
+      );
+      expect(await failure(startHub({ host, port: 0, insecure: 'false' }))).toMatch(/^FORBIDDEN/);
+      for (const allowed of [{ insecure: true }, { users: await usersFile({ al: 'secret' }) }]) {
+        expect(await failure(startHub({ host, port: 0, ...allowed }))).toContain(
+          'it tried to listen',
+        );
+      }
+    },
+  );
 
   test.for([
     [{ user: 'users.txt' }, /"user".*did you mean "users"/],

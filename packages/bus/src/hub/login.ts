@@ -1,10 +1,13 @@
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
+import { QmfError } from '#schema';
+import { messageOf } from '#schema/internal';
+import type { Wire } from '../amqp10/wire.js';
 import { SASL_HEADER } from '../network/socket.js';
 import type { Users } from './users.js';
 
 /** The outcome of a login. Where the hub checks nobody, it succeeds without a user. */
-export type Login = { readonly userId: string | undefined } | { readonly refusal: string };
+type Login = { readonly userId: string | undefined } | { readonly refusal: string };
 
 type Mechanism = (response: Buffer) => Promise<Login>;
 
@@ -51,4 +54,33 @@ export function mechanismsFor(
   // PLAIN is offered too, so that a URL with credentials also works on an open hub.
   const anyone = async () => ({ userId: undefined });
   return mechanisms.set('ANONYMOUS', anyone).set('PLAIN', anyone);
+}
+
+/** Mechanisms as rhea takes them. Nothing is read during a login, nor ever after a refusal. */
+export function serveLogins(
+  mechanisms: Map<string, Mechanism>,
+  wire: Wire,
+  onLogin: (userId: string | undefined) => void,
+): object {
+  const offered = Object.create(null);
+  for (const [name, logIn] of mechanisms) {
+    const exchange = {
+      outcome: false,
+      async start(response: unknown) {
+        wire.pause();
+        const login = await logIn(Buffer.isBuffer(response) ? response : Buffer.alloc(0)).catch(
+          (error) => ({ refusal: messageOf(error) }),
+        );
+        exchange.outcome = 'userId' in login;
+        // By then rhea has sent the outcome.
+        setImmediate(() => {
+          if ('refusal' in login) return wire.fail(new QmfError('UNAUTHENTICATED', login.refusal));
+          onLogin(login.userId);
+          wire.resume();
+        });
+      },
+    };
+    offered[name] = () => exchange;
+  }
+  return offered;
 }

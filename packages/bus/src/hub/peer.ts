@@ -18,7 +18,7 @@ import type { RoutingTable } from '../routing/routing-table.js';
 import { isDirect } from '../routing/topic-pattern.js';
 import { thinnedWarning } from '../thinned-log.js';
 import { type Address, bindingFilter, readAddress } from './addresses.js';
-import { mechanismsFor } from './login.js';
+import { mechanismsFor, serveLogins } from './login.js';
 import type { HubCounters, HubLimits } from './options.js';
 import type { Users } from './users.js';
 
@@ -58,7 +58,13 @@ export class Peer {
     this.warn = thinnedWarning(hub.log);
     this.wire = new Wire(socket, limits, (cause) => this.release(cause));
     const container = rhea.create_container();
-    container.sasl_server_mechanisms = this.saslMechanisms(socket);
+    container.sasl_server_mechanisms = serveLogins(
+      mechanismsFor(socket, hub.users, hub.checksCertificates),
+      this.wire,
+      (userId) => {
+        this.userId = userId;
+      },
+    );
     this.connection = container.create_connection({
       ...this.wire.connectionOptions,
       offered_capabilities: ['ANONYMOUS-RELAY'],
@@ -84,34 +90,6 @@ export class Peer {
         condition: 'amqp:connection:forced',
         description: 'the hub is closing',
       });
-  }
-
-  private saslMechanisms(socket: Socket): object {
-    const offered = Object.create(null);
-    for (const [name, logIn] of mechanismsFor(
-      socket,
-      this.hub.users,
-      this.hub.checksCertificates,
-    )) {
-      const exchange = {
-        outcome: false,
-        start: async (response: unknown) => {
-          // Nothing more is read until the outcome has been sent, and nothing at all after a refusal.
-          this.wire.pause();
-          const login = await logIn(Buffer.isBuffer(response) ? response : Buffer.alloc(0)).catch(
-            (error) => ({ refusal: messageOf(error) }),
-          );
-          exchange.outcome = 'userId' in login;
-          if ('userId' in login) this.userId = login.userId;
-          setImmediate(() => {
-            if ('userId' in login) this.wire.resume();
-            else this.wire.fail(new QmfError('UNAUTHENTICATED', login.refusal));
-          });
-        },
-      };
-      offered[name] = () => exchange;
-    }
-    return offered;
   }
 
   private handleEvents(): void {
