@@ -152,13 +152,23 @@ describe('qmf gen', () => {
   });
 });
 
-test.for(['agents', 'classes', 'schema', 'query', 'call', 'watch', 'events', 'gen', 'hub', 'demo'])(
-  'qmf %s --help shows examples',
-  async (command) => {
-    expect(await run([command, '--help'])).toEqual({
-      status: 0,
-      stdout: expect.stringContaining(`Examples:\n  qmf ${command}`),
-      stderr: '',
-    });
-  },
-);
+test.for([
+  'agents',
+  'classes',
+  'schema',
+  'query',
+  'call',
+  'watch',
+  'events',
+  'gen',
+  'hub',
+  'demo',
+  'web',
+  'exporter',
+])('qmf %s --help shows examples', async (command) => {
+  expect(await run([command, '--help'])).toEqual({
+    status: 0,
+    stdout: expect.stringContaining(`Examples:\n  qmf ${command}`),
+    stderr: '',
+  });
+});

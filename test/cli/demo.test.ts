@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { run } from './support/command.js';
+import { run, start } from './support/command.js';
 
 test('shows discovery, a query, a call, an event and a subscription, and exits by itself', async () => {
   const { status, stdout, stderr } = await run(['demo']);
@@ -15,4 +15,20 @@ test('shows discovery, a query, a call, an event and a subscription, and exits b
   expect(event).toMatch(/warning +demo:archiver:east +backlog +queue=logs depth=\d+/);
   expect(subscription).toMatch(/logs +\d+ +true [\s\S]+ logs +\d+ +false /);
   expect(end).toMatch(/^The hub routed \d+ messages/);
+});
+
+test('--serve keeps the services at work, with the web console and the exporter', async () => {
+  const demo = start(['demo', '--serve']);
+  await demo.until(() => /--url amqp\S+\n/.test(demo.output.stdout));
+  const [web, metrics, hub] = demo.output.stdout.match(/\w+:\/\/\S+/g).slice(-3);
+  const done = async () => {
+    const text = await (await fetch(metrics)).text();
+    return Number(/^qmf_demo_archive_queue_done_total.*"orders"} (\d+)$/m.exec(text)[1]);
+  };
+  await expect.poll(done, { interval: 200 }).toBeGreaterThan(await done());
+  const headers = { authorization: `Bearer ${new URL(web).searchParams.get('token')}` };
+  const fleet = await (await fetch(new URL('/api/fleet', web), { headers })).json();
+  expect(fleet).toMatchObject({ broker: hub, agentCount: 3, allowsMethods: true });
+  expect((await run(['query', 'route', '--url', hub])).stdout).toContain('/orders');
+  expect(await demo.stop()).toMatchObject({ status: 0, stderr: '' });
 });

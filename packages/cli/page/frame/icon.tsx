@@ -2,6 +2,7 @@ const PATHS = {
   agents: 'M3 4.5h18v6H3zM3 13.5h18v6H3zM7 7.5h.01M7 16.5h.01',
   classes: 'M12 3l9 4.5-9 4.5-9-4.5zM3 12l9 4.5 9-4.5M3 16.5l9 4.5 9-4.5',
   events: 'M13 3L5 13.5h6L10 21l9-11h-6z',
+  objects: 'M4 5h16v14H4zM4 10h16M10 10v9',
   filter: 'M4 6h16M7 12h10M10 18h4',
   empty: 'M3 13l3-8h12l3 8v6H3zM3 13h5l1.5 3h5l1.5-3h5',
   warning: 'M12 4l9.5 16h-19zM12 10v4.5M12 17.3h.01',

@@ -5,6 +5,8 @@ import { Icon } from './icon.js';
 
 /** Milliseconds without typing, after which the text takes effect. */
 const SETTLING = 300;
+/** The text travels in a URL, of which a server takes only so much. */
+const LONGEST = 1500;
 
 interface SearchBoxProps {
   /** The parameter of the URL that holds the text, and its value now. */
@@ -50,6 +52,7 @@ export function SearchBox({
           type="text"
           value={text}
           placeholder={placeholder}
+          maxLength={LONGEST}
           spellcheck={false}
           autocomplete="off"
           aria-label={label}

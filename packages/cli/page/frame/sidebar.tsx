@@ -55,8 +55,9 @@ export function Sidebar({ fleet, isLive, url }: SidebarProps) {
                   key={name}
                   class="side-link"
                   href={tableHref(name)}
-                  aria-current={name === shownClass && 'page'}
+                  aria-current={(name === shownClass || className === shownClass) && 'page'}
                 >
+                  <Icon name="objects" />
                   <span class="clipped">{className}</span>
                 </a>
               ))}

@@ -11,7 +11,7 @@ import { agentHref, href, tableHref } from '../navigation/links.js';
 import { useAccumulated } from '../server/use-polled.js';
 import { exactText, numberOf, readableText } from '../values/cell.js';
 import { Value } from '../values/value.js';
-import { Chart } from './chart.js';
+import { Charts } from './charts.js';
 import { withReading } from './history.js';
 
 /** One object: its numbers as they move, all its values, and its methods. */
@@ -39,15 +39,11 @@ export function ObjectView({ fleet, isLive, parameter }: ViewProps) {
       </>
     );
   const { object, traces } = data;
-  const charts = object.values.flatMap(({ property }) => {
-    const trace = traces.get(property.name);
-    return trace ? <Chart key={property.name} property={property} trace={trace} /> : [];
-  });
   return (
     <div class={failure ? 'stack stale' : 'stack'}>
       {heading}
       {failure && isLive && <Notice>These are its last known values: {failure.message}</Notice>}
-      {charts.length > 0 && <div class="charts">{charts}</div>}
+      <Charts object={object} traces={traces} />
       <div class="columns">
         <Section title="Values">
           <Values values={object.values} />

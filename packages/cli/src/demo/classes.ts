@@ -9,7 +9,7 @@ export const Route = defineObjectClass('demo.web:route', {
     path: { type: 'string', index: true, desc: 'The path that it serves' },
     enabled: { type: 'bool', default: true, desc: 'A disabled route answers 503' },
     requests: total('request', 'Requests taken'),
-    errors: total('request', 'Requests that were refused'),
+    errors: total('error', 'Requests that were refused'),
     received: total('byte', 'Size of all request bodies'),
     latency: { type: 'float', unit: 'millisecond', default: 0, desc: 'Time of the last request' },
     queue: { type: 'ref', references: 'demo.archive:queue', desc: 'Where its documents go' },
@@ -36,7 +36,7 @@ export const Queue = defineObjectClass('demo.archive:queue', {
   properties: {
     name: { type: 'string', index: true, desc: 'The kind of document' },
     depth: { type: 'int', min: 0, default: 0, desc: 'Documents waiting' },
-    paused: { type: 'bool', default: false, desc: 'A paused queue only takes documents in' },
+    paused: { type: 'bool', default: false, desc: 'Whether work is on hold' },
     done: { type: 'int', counter: true, default: 0, desc: 'Documents compressed' },
     read: { type: 'uint64', counter: true, default: 0n, unit: 'byte', desc: 'Size before gzip' },
     ratio: { type: 'float', unit: 'ratio', default: 1, desc: 'Size after gzip, of the last one' },
@@ -44,7 +44,7 @@ export const Queue = defineObjectClass('demo.archive:queue', {
   },
   methods: {
     pause: {
-      desc: 'Stops compressing. Documents keep arriving',
+      desc: 'Puts the work on hold',
       out: { depth: { type: 'int', desc: 'Documents waiting now' } },
     },
     resume: {

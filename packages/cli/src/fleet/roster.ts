@@ -24,6 +24,8 @@ export class Roster {
       roster.forgetOldest();
     });
     await qmf.enableAgentDiscovery();
+    // A console announces each agent once, which may have been to another roster.
+    for (const agent of await qmf.getAgents()) if (agent.isActive) present.set(agent.name, agent);
     return roster;
   }
 

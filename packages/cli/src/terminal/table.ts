@@ -92,7 +92,12 @@ function fit(cell: typeof BLANK, { isNumeric, overflow = 'end' }: Column, width:
     return isNumeric ? space + paint(cell.style, text) : paint(cell.style, text) + space;
   };
   if (cell.width <= width) return [pad(cell.text, cell.width)];
-  if (overflow !== 'wrap') return [pad(truncate(cell.text, width, { position: overflow }))];
+  if (overflow !== 'wrap') {
+    const cutTo = (columns: number) => truncate(cell.text, columns, { position: overflow });
+    const cut = cutTo(width);
+    // The library keeps a wide character that straddles the cut.
+    return [pad(stringWidth(cut) > width ? cutTo(width - 1) : cut)];
+  }
   return wrap(cell.text, width, { hard: true })
     .split('\n')
     .map((line) => pad(line));

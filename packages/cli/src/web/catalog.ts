@@ -5,7 +5,8 @@ import { exactText } from '../values/text.js';
 
 /** What is known of one agent's classes. */
 interface Entry {
-  schemas: readonly SchemaClass[];
+  /** By the text of their ids. */
+  schemas: ReadonlyMap<string, SchemaClass>;
   /** The state of the agent's classes that has been, or is being, read. */
   version?: string | undefined;
   /** Why the last attempt failed. */
@@ -26,17 +27,17 @@ export class Catalog {
   }
 
   of(agent: RemoteAgent): Readonly<Entry> {
-    return this.entries.get(agent) ?? { schemas: [] };
+    return this.entries.get(agent) ?? { schemas: new Map() };
   }
 
   /** Each version of each class that these agents have, in the order of the ids. */
   versions(agents: readonly RemoteAgent[]): { schema: SchemaClass; agents: string[] }[] {
     const all = new Map<string, { schema: SchemaClass; agents: string[] }>();
     for (const agent of agents) {
-      for (const schema of this.of(agent).schemas) {
-        const version = all.get(String(schema.classId)) ?? { schema, agents: [] };
+      for (const [id, schema] of this.of(agent).schemas) {
+        const version = all.get(id) ?? { schema, agents: [] };
         version.agents.push(agent.name);
-        all.set(String(schema.classId), version);
+        all.set(id, version);
       }
     }
     return [...all.values()].sort((a, b) => a.schema.classId.compare(b.schema.classId));
@@ -44,14 +45,15 @@ export class Catalog {
 
   /** Reads an agent's schemas if they may have changed. A failure is tried again at its heartbeat. */
   private async update(agent: RemoteAgent, isForced = false): Promise<void> {
-    const entry = this.entries.get(agent) ?? { schemas: [] };
+    const entry: Entry = this.entries.get(agent) ?? { schemas: new Map() };
     const version = `${agent.epoch} ${exactText(agent.attributes._schema_updated ?? null)}`;
     if (entry.version === version && !isForced) return;
     this.entries.set(agent, Object.assign(entry, { version }));
     try {
       const { objects, failures } = await this.qmf.query({ target: 'schema' }, { agents: agent });
       if (failures[0]) throw failures[0].error;
-      if (entry.version === version) Object.assign(entry, { schemas: objects, problem: undefined });
+      const schemas = new Map(objects.map((schema) => [String(schema.classId), schema]));
+      if (entry.version === version) Object.assign(entry, { schemas, problem: undefined });
     } catch (error) {
       if (entry.version === version)
         Object.assign(entry, { version: undefined, problem: messageOf(error) });

@@ -100,7 +100,7 @@ export class Overview {
       problem: health === 'failing' ? problem : undefined,
       silence,
       heartbeat,
-      classCount: schemas.length,
+      classCount: schemas.size,
       attributes,
     };
   }
