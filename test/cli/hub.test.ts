@@ -78,6 +78,16 @@ test.for([
   expect(await run(args, { cwd })).toEqual(refusal(`secret: ${problem}`));
 });
 
+test('a space at the end of a password file is kept, with a warning', async () => {
+  const { cwd } = project({ secret: 'sesame \n' });
+  const args = ['hub', 'add-user', 'ops', '--users', 'users.txt', '--password-file', 'secret'];
+  const warning = 'warning: the password in secret starts or ends with a space, which is kept';
+  expect(await run(args, { cwd })).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining(warning),
+  });
+});
+
 test('serves TLS, and with --tls-ca asks for a certificate', async (context) => {
   needs(context, hasOpenSsl, 'openssl');
   const { ca, server, client } = certificates();

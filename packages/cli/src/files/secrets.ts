@@ -1,4 +1,5 @@
 import { UsageError } from '../program/failure.js';
+import { printWarnings } from '../terminal/output.js';
 import { parseFile } from './input.js';
 
 /** The options that name the files of one end of a TLS connection. */
@@ -17,6 +18,9 @@ export async function readPassword(file: string | undefined): Promise<string | u
       .filter((line) => line.trim() !== '');
     if (password === undefined) throw new Error('it holds no password');
     if (more.length > 0) throw new Error('it has several lines; it must hold the password alone');
+    if (password !== password.trim()) {
+      printWarnings([`the password in ${file} starts or ends with a space, which is kept`]);
+    }
     return password;
   });
 }
