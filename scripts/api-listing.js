@@ -11,7 +11,12 @@ const ENTRY_POINTS = ['schema', 'bus', 'agent', 'console'];
 /** The exports of an entry point, and every type that they lead to, as blocks of text. */
 function declarationsOf(name, folder) {
   const entry = join(root, `dist/${name}/src/index.d.ts`);
-  const compilerOptions = { module: 'nodenext', target: 'esnext', types: ['node'], skipLibCheck: true };
+  const compilerOptions = {
+    module: 'nodenext',
+    target: 'esnext',
+    types: ['node'],
+    skipLibCheck: true,
+  };
   const config = ExtractorConfig.prepare({
     configObjectFullPath: undefined,
     packageJsonFullPath: join(root, 'package.json'),

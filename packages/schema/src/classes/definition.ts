@@ -63,6 +63,7 @@ export interface PropertyOptions {
   readonly polled?: boolean | undefined;
   /** The value only goes up. */
   readonly counter?: boolean | undefined;
+  /** Anything else that consoles should know of it. */
   readonly [extension: `x-${string}`]: QmfInput | undefined;
 }
 

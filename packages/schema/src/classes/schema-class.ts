@@ -86,6 +86,7 @@ export abstract class SchemaClass<S extends Shape = Untyped> {
 
   /** Adds a property to a class that is not yet frozen. */
   addProperty(property: SchemaProperty): this;
+  /** The same, from a name and a definition. */
   addProperty(name: string, definition: PropertyType | PropertyOptions): this;
   addProperty(first: string | SchemaProperty, definition?: PropertyType | PropertyOptions): this {
     this.propertySet.add(
@@ -135,6 +136,7 @@ export abstract class SchemaClass<S extends Shape = Untyped> {
 
 /** Describes managed objects: their properties and methods. */
 export class SchemaObjectClass<S extends Shape = Untyped> extends SchemaClass<S> {
+  /** Tells it from an event class. */
   declare readonly type: '_data';
   readonly #methods = new Map<string, SchemaMethod>();
   readonly #idNames: readonly string[] | undefined;
@@ -174,6 +176,7 @@ export class SchemaObjectClass<S extends Shape = Untyped> extends SchemaClass<S>
 
   /** Adds a method to a class that is not yet frozen. */
   addMethod(method: SchemaMethod): this;
+  /** The same, from a name and a definition. */
   addMethod(name: string, definition?: MethodDefinition): this;
   addMethod(first: string | SchemaMethod, definition?: MethodDefinition): this {
     this.define(() => {
@@ -207,6 +210,7 @@ export class SchemaObjectClass<S extends Shape = Untyped> extends SchemaClass<S>
 
 /** Describes events: their properties and usual severity. */
 export class SchemaEventClass<S extends Shape = Untyped> extends SchemaClass<S> {
+  /** Tells it from an object class. */
   declare readonly type: '_event';
   /** The severity of an event that is raised without one. */
   readonly defaultSeverity: Severity;
