@@ -1,0 +1,69 @@
+// Compares QmfQuery.evaluate with sift and with hand-written code.
+import { QmfData, QmfQuery } from 'qmf/schema';
+import sift from 'sift';
+import { takeTurns } from '../harness/statistics.js';
+
+const WHERE = 'depth >= 50 and owner == "al" or load < 10';
+const SIFT_QUERY = { $or: [{ depth: { $gte: 50 }, owner: 'al' }, { load: { $lt: 10 } }] };
+const byHand = ({ depth, owner, load }) => (depth >= 50 && owner === 'al') || load < 10;
+const OWNERS = ['al', 'bo', 'cy', 'di'];
+
+/** The same records in every run, in no order that a branch predictor could learn. */
+function makeRecords(count) {
+  let state = 1;
+  const random = () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state / 2_147_483_647;
+  };
+  return Array.from({ length: count }, (_, index) => ({
+    name: `box-${index}`,
+    depth: Math.floor(random() * 100),
+    owner: OWNERS[Math.floor(random() * OWNERS.length)],
+    load: random() * 100,
+  }));
+}
+
+/** Nanoseconds a record for one pass, whose every verdict is then checked. */
+function timePass(name, test, subjects, expected) {
+  const verdicts = new Uint8Array(subjects.length);
+  const start = process.hrtime.bigint();
+  for (let i = 0; i < subjects.length; i++) verdicts[i] = test(subjects[i]) ? 1 : 0;
+  const elapsed = Number(process.hrtime.bigint() - start);
+  const wrong = verdicts.findIndex((verdict, i) => verdict !== expected[i]);
+  if (wrong >= 0) throw new Error(`${name} is wrong about record ${wrong}`);
+  return elapsed / subjects.length;
+}
+
+/** Runs other questions through both libraries, so that the engine cannot specialise on one. */
+function askOtherQuestions(records) {
+  const others = records.slice(0, 2000).map((record, i) => ({ [`n${i % 16}`]: i, ...record }));
+  for (let n = 0; n < 16; n++) {
+    const where = `n${n} >= 5 and n${n} < 900 or name == "box-${n}" or owner == "bo"`;
+    const query = new QmfQuery({ where });
+    const $or = [{ [`n${n}`]: { $gte: 5, $lt: 900 } }, { name: `box-${n}` }, { owner: 'bo' }];
+    const test = sift({ $or });
+    if (others.some((record) => query.evaluate(record) !== test(record))) {
+      throw new Error(`evaluate and sift disagree about ${where}`);
+    }
+  }
+}
+
+export async function evaluate({ scale, rounds, report }) {
+  const records = makeRecords(100_000 * scale);
+  const expected = records.map((record) => Number(byHand(record)));
+  const query = new QmfQuery({ where: WHERE });
+  const ours = (subject) => query.evaluate(subject);
+  const contenders = Object.entries({
+    sift: [sift(SIFT_QUERY), records],
+    evaluate: [ours, records],
+    'evaluate on QmfData': [ours, records.map((record) => new QmfData(record))],
+    'hand-written': [byHand, records],
+  }).map(([name, [test, subjects]]) => [name, () => timePass(name, test, subjects, expected)]);
+  const measure = () => takeTurns(Object.fromEntries(contenders), rounds, 3);
+  const alone = await measure();
+  askOtherQuestions(records);
+  const mixed = await measure();
+  report.medians('One record', alone, 'ns');
+  report.target('evaluate, times as fast as sift', alone.ratio('sift', 'evaluate'), { least: 8 });
+  report.target('The same after other queries', mixed.ratio('sift', 'evaluate'), {});
+}

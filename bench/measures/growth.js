@@ -1,0 +1,117 @@
+// How costs grow with the store and with the fleet. Each size has its own hub, agents and console.
+import { inProcess, startHubProcess } from '../harness/processes.js';
+import { takeTurns } from '../harness/statistics.js';
+
+export async function startSite(agents, objects, options) {
+  const url = await startHubProcess();
+  const host = await inProcess('peers/fleet-agents.js');
+  const bytes = await host.start(url, agents, objects, options);
+  const client = await inProcess('peers/fleet-console.js');
+  await client.connect(url, agents);
+  return { host, client, bytes, agents, objects };
+}
+
+const inBoth = (small, large, measure, rounds) =>
+  takeTurns({ small: () => measure(small), large: () => measure(large) }, rounds);
+
+function compare(report, title, result, sizes, unit, target) {
+  const [small, large] = sizes;
+  report.figures(title, {
+    [small]: [result.median('small'), unit],
+    [large]: [result.median('large'), unit],
+  });
+  report.target(`${title}, ${large} to ${small}`, result.ratio('large', 'small'), target);
+}
+
+export async function store({ scale, rounds, report }) {
+  const [small, large] = [await startSite(1, 1000), await startSite(1, 100_000 * scale)];
+  const sizes = [small, large].map(({ objects }) => `${objects} objects`);
+
+  const lookup = ({ client, objects }) => client.lookupTime(objects, 1000 * scale);
+  compare(report, 'Lookup by id', await inBoth(small, large, lookup, rounds), sizes, 'ms', {
+    most: 2,
+    aim: 1,
+  });
+
+  let queryTime;
+  const stalls = await takeTurns(
+    {
+      async stall() {
+        await large.host.startProbe();
+        queryTime = await large.client.queryTime(large.objects);
+        return large.host.longestStall();
+      },
+      query: () => queryTime,
+    },
+    rounds,
+  );
+  report.figures(`Query of ${sizes[1]}`, {
+    'in all': [stalls.median('query'), 'ms'],
+    'longest stall of the host': [stalls.median('stall'), 'ms'],
+  });
+  report.target('Longest stall, as a share of the query', stalls.ratio('stall', 'query'), {
+    most: 0.1,
+    aim: 0.02,
+  });
+
+  for (const { client } of [small, large]) await client.watch(20);
+  async function publish({ host, client }) {
+    const before = await host.busyTime();
+    for (let i = 0; i < 10; i++) {
+      await host.change(100);
+      await client.awaitUpdates(100);
+    }
+    return ((await host.busyTime()) - before) / 10;
+  }
+  const changes = await inBoth(small, large, publish, rounds);
+  compare(report, "Host's work for 100 changes", changes, sizes, 'ms', { most: 2, aim: 1 });
+}
+
+async function tenfold({ rounds, report }, small, large, sizes) {
+  const target = { most: 12, aim: 10 };
+  const query = ({ client, objects }) => client.queryTime(objects);
+  compare(
+    report,
+    'Time of a query',
+    await inBoth(small, large, query, rounds),
+    sizes,
+    'ms',
+    target,
+  );
+  const megabytes = async ({ client }) => (await client.answerSize()) / 1e6;
+  compare(
+    report,
+    'Memory of its answer',
+    await inBoth(small, large, megabytes, 1),
+    sizes,
+    'MB',
+    target,
+  );
+  const held = await inBoth(small, large, ({ bytes }) => bytes / 1e6, 1);
+  compare(report, 'Memory of the agents', held, sizes, 'MB', target);
+}
+
+export async function objects(run) {
+  const sites = [
+    await startSite(1, 100_000 * run.scale),
+    await startSite(1, 1_000_000 * run.scale),
+  ];
+  await tenfold(
+    run,
+    ...sites,
+    sites.map((site) => `${site.objects} objects`),
+  );
+  run.report.target('Bytes an object in the agent', sites[1].bytes / sites[1].objects, {
+    most: 1024,
+    aim: 400,
+  });
+}
+
+export async function agents(run) {
+  const sites = [await startSite(100 * run.scale, 10), await startSite(1000 * run.scale, 10)];
+  await tenfold(
+    run,
+    ...sites,
+    sites.map((site) => `${site.agents} agents`),
+  );
+}

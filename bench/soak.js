@@ -1,0 +1,104 @@
+// npm run soak [-- MINUTES]
+// Churns objects, subscriptions, consoles, agents and connections, with the hub in the same process,
+// and fails if the heap or the number of handles grows.
+import { deepStrictEqual, ok } from 'node:assert';
+import { Agent } from 'qmf/agent';
+import { connect, startHub } from 'qmf/bus';
+import { QmfConsole } from 'qmf/console';
+import { bytesHeld, median } from './harness/statistics.js';
+import { Box, newAgent } from './peers/qmf.js';
+import { rowOf } from './peers/workload.js';
+
+const duration = Number(process.argv[2] ?? 10) * 60_000;
+const SAMPLES = 20;
+/** What the heap may gain between the second quarter and the last. */
+const ALLOWED_GROWTH = 1e6;
+const ROUNDS_PER_RESTART = 100;
+
+let hub = await startHub({ port: 0 });
+const { url } = hub;
+const { agent, boxes } = newAgent(1000, { heartbeatInterval: 500 });
+const steady = new QmfConsole({ workQueue: { limit: 100 } });
+const buses = [await agent.connect(url), await steady.connect(url)];
+await steady.enableEvents();
+await steady.enableAgentDiscovery();
+const view = await steady.watch(Box, { publishInterval: 20 });
+const changes = view[Symbol.asyncIterator]();
+const totals = { rounds: 0, objects: 0, restarts: 0 };
+
+function churnObjects() {
+  for (let i = 0; i < 100; i++) {
+    boxes.shift().destroy();
+    boxes.push(agent.addObject(Box, rowOf(1000 + totals.objects++)));
+    boxes[i * 7].incValue('depth');
+    agent.raiseEvent({ n: i });
+  }
+}
+
+/** An agent and a console come, work and go, and leave it to others to clean up after them. */
+async function visit() {
+  const bus = await connect(url);
+  const guest = new Agent({ name: 'example.org:guest' });
+  guest.addObject(Box, rowOf(0));
+  const qmf = new QmfConsole({ subscriptionLifetime: 500 });
+  await Promise.all([guest.connect(url), qmf.connect(bus)]);
+  const agents = await qmf.findAgent(agent.name);
+  await qmf.createSubscription(agents, Box, { where: 'depth > 90', publishInterval: 20 });
+  const own = await qmf.watch(Box, { agents, where: 'name =~ "7$"' });
+  await own.objects[0].invokeMethod('echo', { n: 1, ratio: 1 });
+  for await (const _ of qmf.streamObjects(Box, { agents })) break;
+  // Half of the consoles vanish without cancelling anything.
+  if (totals.rounds % 2) await bus.close();
+  await Promise.all([qmf.close(), guest.close(), bus.close()]);
+}
+
+async function restartHub() {
+  const isBack = (bus) =>
+    new Promise((resolve) => {
+      const stop = bus.onStatus(({ isConnected }) => isConnected && resolve(stop()));
+    });
+  const back = Promise.all(buses.map(isBack));
+  await hub.close();
+  hub = await startHub({ port: Number(new URL(url).port) });
+  await back;
+  totals.restarts++;
+}
+
+async function awaitExactView() {
+  const state = (objects) =>
+    objects
+      .map(({ values }) => `${values.name} ${values.depth}`)
+      .sort()
+      .join();
+  const watchdog = setTimeout(() => deepStrictEqual(state(view.objects), state(boxes)), 30_000);
+  while (state(view.objects) !== state(boxes)) await changes.next();
+  clearTimeout(watchdog);
+}
+
+const samples = [];
+const start = performance.now();
+while (samples.length < SAMPLES) {
+  await visit();
+  if (++totals.rounds % ROUNDS_PER_RESTART === 0) await restartHub();
+  churnObjects();
+  await awaitExactView();
+  const elapsed = performance.now() - start;
+  if (elapsed < ((samples.length + 1) * duration) / SAMPLES) continue;
+  const [bytes, handles] = [bytesHeld(), process.getActiveResourcesInfo().length];
+  samples.push({ bytes, handles });
+  const state = `${(bytes / 1e6).toFixed(2)} MB, ${handles} handles`;
+  console.log(`${(elapsed / 60_000).toFixed(1)} min: ${state}, ${totals.rounds} rounds`);
+}
+await Promise.all([steady.close(), agent.close()]);
+await hub.close();
+
+const quarter = (n, key) =>
+  median(
+    samples
+      .slice((n * SAMPLES) / 4)
+      .slice(0, SAMPLES / 4)
+      .map((s) => s[key]),
+  );
+const growth = (key) => quarter(3, key) - quarter(1, key);
+console.log(totals, { heapGrowth: growth('bytes'), handleGrowth: growth('handles') });
+ok(growth('bytes') < ALLOWED_GROWTH && growth('handles') <= 1, 'something leaks');
