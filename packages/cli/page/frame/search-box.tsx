@@ -28,10 +28,19 @@ export function SearchBox({
 }: SearchBoxProps) {
   const input = useRef<HTMLInputElement>(null);
   const [text, setText] = useState(value);
-  useEffect(() => setText(value), [value]);
+  // Its own text comes back through the URL a moment later, and must not undo what was typed since.
+  const applied = useRef(value);
+  function apply() {
+    applied.current = text;
+    setParameter(parameter, text);
+  }
   useEffect(() => {
-    if (text === value) return;
-    const timer = setTimeout(setParameter, SETTLING, parameter, text);
+    if (value !== applied.current) setText(value);
+    applied.current = value;
+  }, [value]);
+  useEffect(() => {
+    if (text === applied.current) return;
+    const timer = setTimeout(apply, SETTLING);
     return () => clearTimeout(timer);
   }, [text]);
   useEffect(() => {
@@ -59,7 +68,7 @@ export function SearchBox({
           aria-invalid={Boolean(children)}
           aria-describedby="search-problem"
           onInput={(event) => setText(event.currentTarget.value)}
-          onKeyDown={(event) => event.key === 'Enter' && setParameter(parameter, text)}
+          onKeyDown={(event) => event.key === 'Enter' && apply()}
         />
         <kbd>/</kbd>
       </label>

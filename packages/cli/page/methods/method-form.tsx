@@ -60,7 +60,7 @@ export function MethodForm({ method, target, isAllowed }: MethodFormProps) {
             {results.map(({ name, text, gloss }) => (
               <div key={name}>
                 <span class="muted">{name}</span> <code>{text}</code>{' '}
-                <span class="muted">{gloss}</span>
+                {gloss && <span class="muted">({gloss})</span>}
               </div>
             ))}
           </div>

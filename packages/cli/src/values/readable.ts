@@ -17,8 +17,10 @@ export function readableNumber(value: number | bigint, meaning: Meaning): string
   if (scale?.base === 'seconds') return readableSeconds(amount);
   if (scale?.base === 'bytes') return readableBytes(amount);
   if (scale?.base === 'ratio') return `${rounded(amount * 100)}%`;
-  if (typeof value === 'number' && !Number.isInteger(value)) {
-    return String(Math.abs(value) < 1 ? Number(value.toPrecision(3)) : Number(value.toFixed(2)));
+  if (typeof value === 'number' && (meaning.type === 'float' || !Number.isInteger(value))) {
+    // Two decimals each keep the points of a column in line.
+    const isTiny = value !== 0 && Math.abs(value) < 0.1;
+    return isTiny ? String(Number(value.toPrecision(3))) : value.toFixed(2);
   }
   // Ports and process ids are not amounts.
   return meaning.unit || meaning.counter ? grouped(value) : String(value);
