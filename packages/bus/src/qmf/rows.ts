@@ -16,6 +16,7 @@ import {
 } from '#schema/internal';
 import { malformedRows, packColumn, unpackColumn } from './columns.js';
 import { countOf } from './messages.js';
+import { type Column, toColumns, toRows } from './transpose.js';
 
 /** A block has a header, so it pays only for several objects. */
 const SHORTEST_RUN = 3;
@@ -54,38 +55,61 @@ export function encodeRows(objects: readonly QmfData[]): QmfMap[] {
 }
 
 function packMoments(moments: Moment[]): QmfValue | undefined {
-  if (moments.every((moment) => moment === 0)) return undefined;
-  return moments.every((moment) => typeof moment === 'number')
-    ? { ms: packColumn(moments) }
-    : { ns: packColumn(moments.map(toNanoseconds)) };
+  let [isSet, areExact] = [false, false];
+  for (const moment of moments) {
+    if (typeof moment !== 'number') areExact = true;
+    else if (moment !== 0) isSet = true;
+  }
+  if (areExact) return { ns: packColumn(moments.map(toNanoseconds)) };
+  return isSet ? { ms: packColumn(moments) } : undefined;
+}
+
+/** Names that come from index values all start with the class's, which is then sent once. */
+function packNames(names: readonly string[], prefix: string): QmfMap {
+  const rests: string[] = new Array(names.length);
+  for (let i = 0; i < names.length; i++) {
+    const name = names[i] as string;
+    if (name.indexOf(prefix) !== 0) return { names: packColumn(names) };
+    rests[i] = name.slice(prefix.length);
+  }
+  return { prefix, names: packColumn(rests) };
 }
 
 function encodeBlock(objects: readonly QmfData[], origin: Origin): QmfMap {
-  const columns: QmfMap[] = [];
-  for (const { name, type } of origin.schema?.properties ?? []) {
-    const isInherited = name in Object.prototype;
-    const items: QmfValue[] = [];
-    const absent: number[] = [];
-    for (let row = 0; row < objects.length; row++) {
-      const { values } = objects[row] as QmfData;
-      const value = isInherited && !Object.hasOwn(values, name) ? undefined : values[name];
-      if (value === undefined) absent.push(row);
-      else items.push(value);
-    }
-    if (items.length === 0) continue;
+  const count = objects.length;
+  const rows: QmfMap[] = new Array(count);
+  const names: string[] = new Array(count);
+  const created: Moment[] = new Array(count);
+  const updated: Moment[] = new Array(count);
+  const deleted: Moment[] = new Array(count);
+  for (let i = 0; i < count; i++) {
+    const data = objects[i] as QmfData;
+    rows[i] = data.values;
+    names[i] = data.name as string;
+    created[i] = data.created;
+    updated[i] = data.updated;
+    deleted[i] = data.deleted;
+  }
+  const properties = origin.schema?.properties ?? [];
+  const columns = toColumns(
+    rows,
+    properties.map(({ name }) => name),
+  ).flatMap(({ name, items, absent }, i) => {
+    if (items.length === 0) return [];
+    const type = properties[i]?.type;
     const wireType = type === 'float' || type === 'uuid' ? type : undefined;
     const gaps = absent.length > 0 ? absent : undefined;
-    columns.push(present({ name, type: wireType, absent: gaps, items: packColumn(items) }));
-  }
+    return present({ name, type: wireType, absent: gaps, items: packColumn(items) });
+  });
   return present({
-    'x-rows': objects.length,
+    'x-rows': count,
     _schema_id: origin.classId?.mapEncode(),
     _subtypes: origin.subtypes,
     _object_id: new ObjectId('', origin.agentName, origin.epoch),
-    names: packColumn(objects.map((data) => data.name as string)),
-    created: packMoments(objects.map((data) => data.created)),
-    updated: packMoments(objects.map((data) => data.updated)),
-    deleted: packMoments(objects.map((data) => data.deleted)),
+    ...packNames(names, `${origin.classId?.qualifiedName}:`),
+    created: packMoments(created),
+    updated: packMoments(updated),
+    deleted: packMoments(deleted),
     columns,
   });
 }
@@ -94,35 +118,34 @@ function unpackMoments(field: QmfValue | undefined, count: number): readonly Mom
   if (!isMap(field)) return undefined;
   if (field.ms === undefined) return unpackColumn(field.ns, count).map(readMoment);
   const moments = unpackColumn(field.ms, count);
-  if (!moments.every(Number.isSafeInteger)) throw malformedRows('a time is not an integer');
+  for (const moment of moments) {
+    if (!Number.isSafeInteger(moment)) throw malformedRows('a time is not an integer');
+  }
   return moments as number[];
 }
 
-function fillColumn(rows: MutableMap[], column: QmfValue, types: Map<string, WireType>): void {
+function readColumn(column: QmfValue, count: number, types: Map<string, WireType>): Column {
   const { name, type, absent = [], items: packed } = isMap(column) ? column : ({} as QmfMap);
   if (
     typeof name !== 'string' ||
     name === '__proto__' ||
     !isList(absent) ||
-    absent.length > rows.length
+    absent.length > count
   ) {
     throw malformedRows('a column has no name, or too many gaps');
   }
-  const unpacked = unpackColumn(packed, rows.length - absent.length);
-  const items = isList(packed) ? unpacked.map(reviveReferences) : unpacked;
+  const items = unpackColumn(packed, count - absent.length);
   if (type === 'float' || type === 'uuid') types.set(name, type);
-  let [next, gap] = [0, 0];
-  for (let row = 0; row < rows.length; row++) {
-    if (gap < absent.length && absent[gap] === row) gap++;
-    else (rows[row] as MutableMap)[name] = items[next++] as QmfValue;
-  }
-  if (gap < absent.length) throw malformedRows("a column's gaps are out of order");
+  // As a key, the name becomes the one copy that the engine's caches know.
+  const [key = name] = Object.keys({ [name]: null });
+  return { name: key, absent, items: isList(packed) ? items.map(reviveReferences) : items };
 }
 
 /** Calls `take` with each object of a block made by {@link encodeRows}. */
 export function decodeBlock(block: QmfMap, take: (parts: DataParts) => void): void {
   const count = countOf(block['x-rows']) ?? 0;
   const names = unpackColumn(block.names, count);
+  const prefix = typeof block.prefix === 'string' ? block.prefix : '';
   const { agentName, epoch } = ObjectId.fromMap(block._object_id);
   const classId = SchemaClassId.fromMap(block._schema_id);
   const origin: Origin = {
@@ -135,12 +158,16 @@ export function decodeBlock(block: QmfMap, take: (parts: DataParts) => void): vo
   const [created, updated, deleted] = [block.created, block.updated, block.deleted].map((field) =>
     unpackMoments(field, count),
   );
-  const rows = names.map((): MutableMap => ({}));
   const types = new Map<string, WireType>();
-  for (const column of isList(block.columns) ? block.columns : []) fillColumn(rows, column, types);
+  const columns = isList(block.columns) ? block.columns : [];
+  const rows = toRows(
+    columns.map((column) => readColumn(column, count, types)),
+    count,
+  );
   for (let i = 0; i < count; i++) {
-    const name = names[i];
-    if (typeof name !== 'string') throw malformedRows('an object has no name');
+    const rest = names[i];
+    if (typeof rest !== 'string') throw malformedRows('an object has no name');
+    const name = prefix + rest;
     const values = markWireTypes(rows[i] as MutableMap, types);
     take(
       new DataParts(values, origin, name, created?.[i] ?? 0, updated?.[i] ?? 0, deleted?.[i] ?? 0),

@@ -13,14 +13,17 @@ import {
   isMap,
   isNumeric,
   type MutableMap,
+  own,
   sameValue,
   show,
 } from '#schema/internal';
 import { definePolled } from './polled-values.js';
+import type { Range } from './ranges.js';
 
 /** What an object needs of the table that holds it. */
 export interface Owner {
   readonly idNames: readonly string[];
+  readonly ranges: ReadonlyMap<string, Range>;
   readonly isWatched: boolean;
   /** Called for the first change since `isDirty` was last cleared, while it is watched. */
   onChange(data: QmfAgentData): void;
@@ -71,13 +74,9 @@ export class QmfAgentData<S extends Shape = Untyped> extends QmfData<S> {
 
   /** Adds to a numeric value. An absent one counts as 0. */
   incValue(name: NumericName<S>, amount: number | bigint = 1): void {
-    const current = (this.values as QmfMap)[name];
-    const isPlain = typeof current === 'number' && typeof amount === 'number' && !this.polled;
-    const sum =
-      isPlain && Math.abs(current + amount) <= Number.MAX_SAFE_INTEGER
-        ? current + amount
-        : this.#sum(name, current ?? 0, amount);
-    this.#apply(name, this.#check(name, sum));
+    if (this.#addQuickly(name, amount)) return;
+    const current = this.polled?.has(name) ? 0 : own(this.values as QmfMap, name);
+    this.#apply(name, this.#check(name, this.#sum(name, current ?? 0, amount)));
   }
 
   /** Subtracts from a numeric value. */
@@ -145,6 +144,32 @@ export class QmfAgentData<S extends Shape = Untyped> extends QmfData<S> {
       this.store(name, value);
     }
     this.#touch();
+  }
+
+  /** The usual case, which services run on their hot paths. False leaves it to the full checks. */
+  #addQuickly(name: string, amount: number | bigint): boolean {
+    const range = this.#owner.ranges.get(name);
+    if (range === undefined || this.deleted !== 0 || this.origin.isConstant) return false;
+    if (typeof amount !== 'number' && typeof amount !== 'bigint') return false;
+    if (!(amount > 0 || (amount < 0 && !range.isCounter))) return false;
+    const values = this.values as MutableMap;
+    const current = values[name];
+    let sum: number | bigint;
+    if (typeof current === 'number' && typeof amount === 'number') {
+      if (range.isWhole && !Number.isSafeInteger(amount)) return false;
+      sum = current + amount;
+    } else if (
+      typeof current === 'bigint' &&
+      (typeof amount === 'bigint' || Number.isSafeInteger(amount))
+    ) {
+      sum = current + BigInt(amount);
+    } else {
+      return false;
+    }
+    if (!(sum >= range.least && sum <= range.most)) return false;
+    values[name] = sum;
+    this.#touch();
+    return true;
   }
 
   /** Exact wherever both are whole, whatever their size. */

@@ -2,6 +2,7 @@ import type { SchemaObjectClass } from '#schema';
 import type { Origin } from '#schema/internal';
 import type { Host } from '../../host.js';
 import type { Owner, QmfAgentData } from './agent-data.js';
+import { type Range, rangesOf } from './ranges.js';
 
 /** Changes are handed on when a subscription looks, or when this many have gathered. */
 const MOST_DIRTY = 4096;
@@ -16,6 +17,7 @@ export class Table implements Owner {
   /** Those with a polled value, which can change unseen. */
   readonly polled = new Set<QmfAgentData>();
   readonly idNames: readonly string[];
+  readonly ranges: ReadonlyMap<string, Range>;
   readonly persistent: Origin;
   readonly transient: Origin;
   isWatched = false;
@@ -29,6 +31,7 @@ export class Table implements Owner {
   ) {
     const { name, epoch } = host.identity;
     this.idNames = schema?.idNames ?? [];
+    this.ranges = rangesOf(schema);
     const subtypes = schema?.propertySet.subtypes;
     this.persistent = {
       schema,
