@@ -1,7 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import { readableNumber, readableSeconds } from '../../src/values/readable.js';
-import { scaleOf } from '../../src/values/units.js';
 import type { PropertyInfo } from '../../src/web/messages.js';
 import type { Trace } from './history.js';
 
@@ -32,10 +31,7 @@ export function Chart({ property, trace }: { property: PropertyInfo; trace: Trac
   const { times, points, reading } = trace;
   const show = (point: number | bigint | null | undefined) => {
     if (point === null || point === undefined) return '–';
-    if (!property.counter) return readableNumber(point, property);
-    const rate = Number(point);
-    if (scaleOf(property)) return `${readableNumber(rate, property)}/s`;
-    return `${readableNumber(rate < 1 ? rate : Number(rate.toFixed(1)), property)}/s`;
+    return readableNumber(point, property) + (property.counter ? '/s' : '');
   };
   const latest = property.counter ? points.at(-1) : reading;
   const age = (times.at(-1) ?? 0) - (times[pointedAt ?? -1] ?? 0);
