@@ -68,5 +68,7 @@ eachBroker('bad requests', (broker) => {
     const replies = tap.sent.filter(({ correlationId }) => correlationId);
     expect(replies.map((m) => `${m.exchange}/${m.subject}`)).toEqual([raw.replyTo]);
     expect([runs, agent.counters.dropped]).toEqual([1, addresses.length]);
+    // Only the first, the second and the fourth, so that no peer can flood the log.
+    expect(site.logged).toHaveLength(3);
   });
 });

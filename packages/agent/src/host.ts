@@ -1,4 +1,4 @@
-import { Domain, HeaderSets, Timers } from '#bus/internal';
+import { Domain, HeaderSets, Timers, thinnedWarning } from '#bus/internal';
 import { QmfError } from '#schema';
 import { type Log, show, withLimits } from '#schema/internal';
 import {
@@ -18,6 +18,7 @@ export class Host {
   readonly headers: HeaderSets;
   readonly timers: Timers;
   readonly authorize: AgentOptions['authorize'];
+  private readonly warnOfDrop: (message: string) => void;
   readonly counters: AgentCounters = {
     requests: 0,
     failed: 0,
@@ -45,8 +46,14 @@ export class Host {
       'x-boot': this.identity.boot,
     });
     this.timers = new Timers(log);
+    this.warnOfDrop = thinnedWarning(log);
     this.authorize = authorize;
     if (authorize === undefined || typeof authorize === 'function') return;
     throw new QmfError('INVALID_ARGUMENT', `authorize must be a function, not ${show(authorize)}`);
+  }
+
+  noteDropped(problem: string): void {
+    this.counters.dropped++;
+    this.warnOfDrop(problem);
   }
 }

@@ -39,4 +39,5 @@ export {
 } from './qmf/messages.js';
 export { decodeBlock, encodeRows } from './qmf/rows.js';
 export { matchesTopic } from './routing/topic-pattern.js';
+export { thinnedWarning } from './thinned-log.js';
 export { type Timer, Timers } from './timers.js';

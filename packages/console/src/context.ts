@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Message } from '#bus';
-import { Domain, HeaderSets, REPLIES, Timers } from '#bus/internal';
+import { Domain, HeaderSets, REPLIES, Timers, thinnedWarning } from '#bus/internal';
 import { QmfError } from '#schema';
 import { duration, type Log, messageOf, show, withLimits } from '#schema/internal';
 import {
@@ -41,6 +41,7 @@ export class Context {
   /** Set by close(). */
   closed: QmfError | undefined;
   private readonly closers = new Set<(cause: QmfError) => void>();
+  private readonly warnOfDrop: (message: string) => void;
   private lastNumber = 0;
 
   constructor(options: ConsoleOptions) {
@@ -52,6 +53,7 @@ export class Context {
     this.replyTo = `${this.domain.topic}/${this.replySubject}`;
     this.outlet = new Outlet(options, this.counters);
     this.log = this.outlet.log;
+    this.warnOfDrop = thinnedWarning(this.log);
     this.timers = new Timers(this.log);
     this.catalog = new Catalog(this);
   }
@@ -91,7 +93,7 @@ export class Context {
       if (!this.closed) read();
     } catch (error) {
       this.counters.dropped++;
-      this.log.write('warn', `a message to ${show(subject)} was dropped: ${messageOf(error)}`);
+      this.warnOfDrop(`a message to ${show(subject)} was dropped: ${messageOf(error)}`);
     }
   }
 }

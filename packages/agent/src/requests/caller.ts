@@ -40,7 +40,7 @@ export class Caller {
 
   /** Never throws. An error that cannot be sent whole is sent in short. */
   sendError(error: QmfError): void {
-    const { headers, counters, log } = this.host;
+    const { headers, counters } = this.host;
     const send = (sent: QmfError) =>
       this.send(headers.get('_exception', '_data'), MAP, encodeValue(exceptionBody(sent)));
     counters.failed++;
@@ -51,8 +51,7 @@ export class Caller {
         send(new QmfError(error.code, error.message.slice(0, 1000)));
       }
     } catch (cause) {
-      counters.dropped++;
-      log.write('warn', `a reply was not sent: ${messageOf(cause)}`);
+      this.host.noteDropped(`a reply was not sent: ${messageOf(cause)}`);
     }
   }
 }

@@ -134,9 +134,8 @@ export class Dispatcher {
   }
 
   private drop({ replyTo }: Message): void {
-    const { counters, log, domain } = this.host;
-    counters.dropped++;
+    const { domain } = this.host;
     const problem = `${show(replyTo)} is not a reply address of the domain ${domain.name}`;
-    log.write('warn', `a request was dropped: ${problem}`);
+    this.host.noteDropped(`a request was dropped: ${problem}`);
   }
 }
