@@ -2,7 +2,7 @@
 import { inProcess, startHubProcess } from '../harness/processes.js';
 import { takeTurns } from '../harness/statistics.js';
 
-export async function startSite(agents, objects, options) {
+async function startSite(agents, objects, options) {
   const url = await startHubProcess();
   const host = await inProcess('peers/fleet-agents.js');
   const bytes = await host.start(url, agents, objects, options);

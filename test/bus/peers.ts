@@ -65,7 +65,7 @@ export function frameOf(body, type = 0) {
   return bytes;
 }
 
-export const OPEN = frame('open', { container_id: 'raw' });
+const OPEN = frame('open', { container_id: 'raw' });
 export const begin = (channel = 0) =>
   frame(
     'begin',

@@ -13,7 +13,7 @@ export const Mailbox = defineObjectClass('org.example.mail:mailbox', {
 
 export const Full = defineEventClass('org.example.mail:full', { properties: { name: 'string' } });
 
-export const MAILBOX_HANDLERS = {
+const MAILBOX_HANDLERS = {
   purge(box, { limit }) {
     const removed = Math.min(limit, box.values.depth);
     box.decValue('depth', removed);

@@ -1,5 +1,4 @@
 // What the other packages of this repository use besides the public API. Users cannot import it.
-export { PropertySet } from './classes/property-set.js';
 export { checkFreeName, freeValues } from './data/free-form.js';
 export { DataParts, DataReader, type Origin, readSubtypes } from './data/parts.js';
 export { project } from './data/projection.js';
@@ -12,7 +11,6 @@ export { shapeCheck } from './errors/shape-check.js';
 export { show } from './errors/show.js';
 export { selects } from './ids/class-id.js';
 export { isGroup, termsOf } from './predicate/list-form.js';
-export { identifies } from './query/query.js';
 export { reviveEntries, reviveReferences, toMap, toValue } from './values/convert.js';
 export { isNumeric, sameValue } from './values/equality.js';
 export { type Moment, readMoment, toNanoseconds } from './values/time.js';
@@ -28,7 +26,7 @@ export {
   UINT64_MAX,
   UUID,
 } from './values/value.js';
-export { markWireTypes, type WireType, type WireTypes, wireTypesOf } from './values/wire-types.js';
+export { markWireTypes, type WireType, wireTypesOf } from './values/wire-types.js';
 export { Fifo } from './work/fifo.js';
 export type { WorkQueue } from './work/work-queue.js';
 export { WorkOutlets, WorkSource, type WorkSourceOptions } from './work/work-source.js';

@@ -1,7 +1,7 @@
 import { readableSeconds } from '../../src/values/readable.js';
 import type { AgentInfo, Health } from '../../src/web/messages.js';
 
-export const HEALTH_LABELS: Record<Health, string> = {
+const HEALTH_LABELS: Record<Health, string> = {
   healthy: 'Healthy',
   late: 'Late',
   failing: 'Not answering',

@@ -25,7 +25,7 @@ export type Group = readonly ['and' | 'or' | 'not', ...Predicate[]];
 export type PredicateInput = string | readonly unknown[];
 
 export const MAX_DEPTH = 64;
-export const MAX_TERMS = 100_000;
+const MAX_TERMS = 100_000;
 
 export function isGroup(predicate: Predicate): predicate is Group {
   return predicate[0] === 'and' || predicate[0] === 'or' || predicate[0] === 'not';

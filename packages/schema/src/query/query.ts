@@ -138,7 +138,7 @@ export class QmfQuery {
 }
 
 /** Whether `id` means `other`. A part that the first lacks matches anything. */
-export function identifies(id: ObjectId, other: ObjectId): boolean {
+function identifies(id: ObjectId, other: ObjectId): boolean {
   return (
     id.name === other.name &&
     (!id.agentName || !other.agentName || id.agentName === other.agentName) &&
