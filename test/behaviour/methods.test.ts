@@ -83,8 +83,9 @@ eachBroker('methods', (broker) => {
   ])('a call that ends with %s aborts the signal of its handler', async ([code, end, timeout]) => {
     const { agent, qmf, remote } = await setUp();
     const started = gate();
-    agent.registerMethod('hang', {}, (_agent, _args, { signal }) => {
-      started.open(signal);
+    agent.registerMethod('hang', {}, (_agent, _args, context) => {
+      // As a wrapper that adds to the context would see it.
+      started.open({ ...context }.signal);
       return new Promise(() => undefined);
     });
     const controller = new AbortController();

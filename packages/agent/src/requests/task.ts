@@ -12,6 +12,25 @@ export interface RequestContext {
 
 const FINISHED = new QmfError('CLOSED', 'the request has been answered');
 
+class TaskContext implements RequestContext {
+  /** An own property, so that it survives a spread. One getter for all keeps their shape the same. */
+  static readonly #signal = {
+    enumerable: true,
+    get(this: TaskContext) {
+      return this.#task.signal;
+    },
+  };
+  readonly userId: string | undefined;
+  declare readonly signal: AbortSignal;
+  readonly #task: Task;
+
+  constructor(task: Task) {
+    this.#task = task;
+    this.userId = task.caller.userId;
+    Object.defineProperty(this, 'signal', TaskContext.#signal);
+  }
+}
+
 /** Work for one caller that can end at any moment: a request, or a subscription. */
 export abstract class Task {
   /** Why it ended; undefined while it runs. */
@@ -33,13 +52,7 @@ export abstract class Task {
 
   /** What the application sees of it. */
   get context(): RequestContext {
-    const task = this;
-    return {
-      userId: this.caller.userId,
-      get signal() {
-        return task.signal;
-      },
-    };
+    return new TaskContext(this);
   }
 
   onEnd(hook: () => void): void {

@@ -2,8 +2,11 @@ import type { Socket } from 'node:net';
 import { Writer } from '../codec/writer.js';
 import { HIGH_WATER } from '../limits.js';
 
-/** Past this, gathering more gains nothing, and the peer could already be at work. */
-const BATCH_BYTES = 32 * 1024;
+/**
+ * Past this, frames go out at once. A whole burst of calls in one write would have console, broker
+ * and agent take turns at it; in pieces, they work at the same time.
+ */
+const BATCH_BYTES = 8 * 1024;
 
 /** Gathers the frames of one turn of the event loop into one write. */
 export class FrameOutput {
