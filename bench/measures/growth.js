@@ -14,6 +14,9 @@ async function startSite(agents, objects, options) {
 const inBoth = (small, large, measure, rounds) =>
   takeTurns({ small: () => measure(small), large: () => measure(large) }, rounds);
 
+/** A small site does less in a round, so it needs more of them before its code is as well compiled. */
+const SMALL_WARM_UP = 30;
+
 function compare(report, title, result, sizes, unit, target) {
   const [small, large] = sizes;
   report.figures(title, {
@@ -70,6 +73,7 @@ export async function store({ scale, rounds, report }) {
 async function tenfold({ rounds, report }, small, large, sizes) {
   const target = { most: 12, aim: 10 };
   const query = ({ client, objects }) => client.queryTime(objects);
+  for (let i = 0; i < SMALL_WARM_UP; i++) await query(small);
   compare(
     report,
     'Time of a query',

@@ -30,7 +30,7 @@ test.for(Object.entries(MAY_IMPORT))('%s imports only %j of the others', ([name,
   expect([files.length > 0, wrong]).toEqual([true, []]);
 });
 
-test('a library is loaded only when it is used', async () => {
+test('a library is loaded only when it is used, and a query or a call needs none', async () => {
   const { node } = project({
     'loaded.cjs': `
       const libraries = () => [...new Set(Object.keys(require.cache).flatMap((path) =>
@@ -38,12 +38,19 @@ test('a library is loaded only when it is used', async () => {
       const { Agent } = require('qmf/agent');
       const agent = new Agent({ name: 'x:y' });
       agent.addObject({ n: 1 });
+      agent.registerMethod('ping', {}, () => {});
       console.log(libraries());
       require('qmf/bus').startHub({ port: 0 }).then(async (hub) => {
-        await agent.connect(hub.url);
-        console.log(libraries());
-        await Promise.all([agent.close(), hub.close()]);
+        const qmf = new (require('qmf/console').QmfConsole)();
+        await Promise.all([agent.connect(hub.url), qmf.connect(hub.url)]);
+        const agents = await qmf.findAgent(agent.name);
+        await agents.invokeMethod('ping');
+        const query = new (require('qmf/schema').QmfQuery)({ where: 'n == 1' });
+        const { objects } = await qmf.getObjects(query, { agents });
+        console.log(objects.length, libraries());
+        await Promise.all([qmf.close(), agent.close()]);
+        await hub.close();
       });`,
   });
-  expect((await node(['loaded.cjs'])).stdout).toBe("[]\n[ 'rhea' ]\n");
+  expect((await node(['loaded.cjs'])).stdout).toBe("[]\n1 [ 'rhea' ]\n");
 });

@@ -8,10 +8,10 @@ import {
   type SchemaObjectClass,
 } from '#schema';
 import {
+  fieldCheck,
   isMap,
   messageOf,
   reviveEntries,
-  shapeCheck,
   show,
   toMap,
   toQmfError,
@@ -23,18 +23,14 @@ import { type Callable, noSuchMethod, type Registry } from '../schemas/registry.
 import type { Store } from '../stores/store.js';
 import type { Desk } from '../work/desk.js';
 
-const checkRequest = shapeCheck<{
+const checkRequest = fieldCheck<{
   _method_name: string;
   _object_id?: QmfValue;
   _arguments?: QmfMap | null;
 }>('method request', 'INVALID_ARGUMENT', {
-  type: 'object',
-  required: ['_method_name'],
-  properties: {
-    _method_name: { type: 'string' },
-    _object_id: { type: ['object', 'string', 'null'] },
-    _arguments: { type: ['object', 'null'] },
-  },
+  _method_name: ['text'],
+  _object_id: ['absent', 'an id', 'null'],
+  _arguments: ['absent', 'a map', 'null'],
 });
 
 const UNDESCRIBED: Callable = { method: undefined, handler: undefined };

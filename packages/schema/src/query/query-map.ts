@@ -1,5 +1,5 @@
+import { fieldCheck } from '../errors/field-check.js';
 import { QmfError } from '../errors/qmf-error.js';
-import { shapeCheck } from '../errors/shape-check.js';
 import { show } from '../errors/show.js';
 import { SchemaClassId, selectorFromMap, selectorToMap } from '../ids/class-id.js';
 import { ObjectId } from '../ids/object-id.js';
@@ -16,10 +16,10 @@ import {
 } from '../values/value.js';
 import type { QmfQuery, QueryOptions, QueryTarget } from './query.js';
 
-const where = { type: ['array', 'string', 'null'] };
-const id = { type: ['object', 'string', 'null'] };
+const where = ['absent', 'a list', 'text', 'null'] as const;
+const id = ['absent', 'an id', 'null'] as const;
 
-const checkWireQuery = shapeCheck<{
+const checkWireQuery = fieldCheck<{
   _what: string;
   _where?: string | QmfValue[] | null;
   _object_id?: QmfValue;
@@ -28,31 +28,23 @@ const checkWireQuery = shapeCheck<{
   'x-select'?: string[];
   'x-limit'?: number;
 }>('query', 'INVALID_QUERY', {
-  type: 'object',
-  required: ['_what'],
-  properties: {
-    _what: { type: 'string' },
-    _where: where,
-    _object_id: id,
-    _schema_id: { type: ['object', 'null'] },
-    'x-id': id,
-    'x-select': { type: 'array', items: { type: 'string' } },
-    'x-limit': { type: 'integer', minimum: 0 },
-  },
+  _what: ['text'],
+  _where: where,
+  _object_id: id,
+  _schema_id: ['absent', 'a map', 'null'],
+  'x-id': id,
+  'x-select': ['absent', 'a list of text'],
+  'x-limit': ['absent', 'a count'],
 });
 
-const checkApiQuery = shapeCheck<{
+const checkApiQuery = fieldCheck<{
   what: QmfMap | string;
   where?: string | QmfValue[] | null;
   id?: QmfValue;
 }>('query', 'INVALID_QUERY', {
-  type: 'object',
-  required: ['what'],
-  properties: {
-    what: { type: ['object', 'string'], minProperties: 1, maxProperties: 1 },
-    where,
-    id,
-  },
+  what: ['a map of one entry', 'text'],
+  where,
+  id,
 });
 
 /** Reads a QUERY map, or the spelling of the QMFv2 API: `{query: {what, where | id}}`. */

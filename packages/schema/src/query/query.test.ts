@@ -173,11 +173,17 @@ describe('maps', () => {
   });
 
   test.for([
-    [{}, "'_what'"],
+    [{}, 'it has no _what'],
     [null, 'must be a map'],
-    [{ _what: 'OBJECT', _where: 5 }, '_where must be'],
+    [{ _what: 'OBJECT', _where: 5 }, '_where must be a list or text, not 5'],
+    [{ _what: 'OBJECT', 'x-limit': -1 }, 'x-limit must be a count'],
+    [{ _what: 'OBJECT', 'x-select': ['a', 1] }, 'x-select must be a list of text'],
+    [{ _what: 'OBJECT', _schema_id: 'box' }, '_schema_id must be a map'],
     [{ _what: 'OBJECT', _object_id: { _object_name: 5 } }, 'name must be text'],
-    [{ query: { what: { object: null, schema: null } } }, 'what must NOT have more than 1'],
+    [
+      { query: { what: { object: null, schema: null } } },
+      'what must be a map of one entry or text',
+    ],
     [{ _what: 'OBJECT', where }, 'write _where, not where'],
     [{ query: { what: 'object', _where: where } }, 'write where, not _where'],
   ])('refuses %j', ([map, message]) => {
