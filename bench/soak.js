@@ -10,7 +10,7 @@ import { Box, newAgent } from './peers/qmf.js';
 import { rowOf } from './peers/workload.js';
 
 const duration = Number(process.argv[2] ?? 10) * 60_000;
-const SAMPLES = 20;
+const MIN_SAMPLES = 4;
 /** What the heap may gain between the second quarter and the last. */
 const ALLOWED_GROWTH = 1e6;
 const ROUNDS_PER_RESTART = 100;
@@ -77,13 +77,15 @@ async function awaitExactView() {
 
 const samples = [];
 const start = performance.now();
-while (samples.length < SAMPLES) {
-  await visit();
-  if (++totals.rounds % ROUNDS_PER_RESTART === 0) await restartHub();
-  churnObjects();
-  await awaitExactView();
+while (performance.now() - start < duration || samples.length < MIN_SAMPLES) {
+  await restartHub();
+  for (let i = 0; i < ROUNDS_PER_RESTART; i++, totals.rounds++) {
+    await visit();
+    churnObjects();
+    await awaitExactView();
+  }
+  // A restart frees what the hub held, so every sample is taken at the same point: just before one.
   const elapsed = performance.now() - start;
-  if (elapsed < ((samples.length + 1) * duration) / SAMPLES) continue;
   const [bytes, handles] = [bytesHeld(), process.getActiveResourcesInfo().length];
   samples.push({ bytes, handles });
   const state = `${(bytes / 1e6).toFixed(2)} MB, ${handles} handles`;
@@ -94,10 +96,7 @@ await hub.close();
 
 const quarter = (n, key) =>
   median(
-    samples
-      .slice((n * SAMPLES) / 4)
-      .slice(0, SAMPLES / 4)
-      .map((s) => s[key]),
+    samples.slice((n * samples.length) / 4, ((n + 1) * samples.length) / 4).map((s) => s[key]),
   );
 const growth = (key) => quarter(3, key) - quarter(1, key);
 console.log(totals, { heapGrowth: growth('bytes'), handleGrowth: growth('handles') });
