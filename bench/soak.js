@@ -2,6 +2,7 @@
 // Churns objects, subscriptions, consoles, agents and connections, with the hub in the same process,
 // and fails if the heap or the number of handles grows.
 import { deepStrictEqual, ok } from 'node:assert';
+import { getHeapCodeStatistics } from 'node:v8';
 import { Agent } from 'qmf/agent';
 import { connect, startHub } from 'qmf/bus';
 import { QmfConsole } from 'qmf/console';
@@ -75,6 +76,13 @@ async function awaitExactView() {
   clearTimeout(watchdog);
 }
 
+/** Compiled code grows for minutes, as rare paths become hot, and would pass for a leak. */
+function bytesOfData() {
+  const bytes = bytesHeld();
+  const code = getHeapCodeStatistics();
+  return bytes - code.code_and_metadata_size - code.bytecode_and_metadata_size;
+}
+
 const samples = [];
 const start = performance.now();
 while (performance.now() - start < duration || samples.length < MIN_SAMPLES) {
@@ -86,7 +94,7 @@ while (performance.now() - start < duration || samples.length < MIN_SAMPLES) {
   }
   // A restart frees what the hub held, so every sample is taken at the same point: just before one.
   const elapsed = performance.now() - start;
-  const [bytes, handles] = [bytesHeld(), process.getActiveResourcesInfo().length];
+  const [bytes, handles] = [bytesOfData(), process.getActiveResourcesInfo().length];
   samples.push({ bytes, handles });
   const state = `${(bytes / 1e6).toFixed(2)} MB, ${handles} handles`;
   console.log(`${(elapsed / 60_000).toFixed(1)} min: ${state}, ${totals.rounds} rounds`);
