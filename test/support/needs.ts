@@ -4,11 +4,17 @@ import { fileURLToPath } from 'node:url';
 
 const shared = fileURLToPath(new URL('../../../shared', import.meta.url));
 
+const told = new Set();
+
 /** Skips a test that lacks something, with a message. With QMF_TEST_STRICT=1 it fails instead. */
 export function needs(context, isPresent, what) {
   if (isPresent) return;
   if (process.env.QMF_TEST_STRICT === '1') throw new Error(`${what} is required, but missing`);
-  context.skip(`${what} is not available`);
+  const message = `${what} is not available`;
+  // The default reporter counts skipped tests, but does not show why they were skipped.
+  if (!told.has(what)) process.stderr.write(`skipping in ${context.task.file.name}: ${message}\n`);
+  told.add(what);
+  context.skip(message);
 }
 
 /** A file among the recordings and schemas from Apache Qpid, which sit beside the checkout. */
