@@ -38,17 +38,34 @@ const visible = (text) =>
     .map((line) => line.split('\r').at(-1))
     .join('\n');
 
-test('a table fits the terminal, and its colour follows NO_COLOR', async () => {
+test('a table fits the terminal, with or without colour', async () => {
   const { env } = await postOffice();
   const { stdout } = await onTerminal('query mailbox', env).ended;
-  expect(stdout).toContain('\x1b[1magent');
   const lines = visible(stdout).trimEnd().split('\n');
   expect(lines.pop()).toBe('qmf: no room for serial, overflow; use --select or --json');
   expect(lines.map((line) => line.length <= 70)).toEqual([true, true, true, true]);
   const plain = await onTerminal('query mailbox', { ...env, NO_COLOR: '1' }).ended;
-  expect(plain.stdout).not.toMatch(/\[\d+m/);
   expect(visible(plain.stdout)).toBe(visible(stdout));
 });
+
+test.for([{}, { CI: 'true' }, { NO_COLOR: '' }, { TERM: 'foot', COLORTERM: '' }])(
+  'a terminal gets colour with %j',
+  async (settings) => {
+    const { env } = await postOffice();
+    const { stdout } = await onTerminal('query mailbox', { ...env, ...settings }).ended;
+    expect(stdout).toContain('\x1b[1magent');
+  },
+);
+
+test.for([{ NO_COLOR: '1' }, { TERM: 'dumb' }])(
+  'a terminal gets no colour with %j',
+  async (settings) => {
+    const { env } = await postOffice();
+    const { stdout } = await onTerminal('query mailbox', { ...env, ...settings }).ended;
+    expect(stdout).toContain('inbox');
+    expect(stdout).not.toMatch(/\[\d+m/);
+  },
+);
 
 test('a long wait shows progress', async () => {
   const { env, addStuckMailer } = await postOffice();

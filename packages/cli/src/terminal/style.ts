@@ -11,7 +11,8 @@ export function isScreen(stream: NodeJS.WriteStream): boolean {
 /** Styles text for standard output, if that is a terminal and `NO_COLOR` is not set. */
 export function paint(style: Style | undefined, text: string): string {
   const isWanted = style && text && isScreen(process.stdout) && !process.env.NO_COLOR;
-  return isWanted ? styleText(style, text) : text;
+  // Node's own check has further rules: it drops colour under `CI`, or for a `TERM` new to it.
+  return isWanted ? styleText(style, text, { validateStream: false }) : text;
 }
 
 /** The columns that output may fill. A file or a pipe takes lines of any length. */
