@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { connect } from 'qmf/bus';
 import { describe, expect, test } from 'vitest';
 import { BROKERS, eachBroker } from '../support/brokers.js';
+import { skipWithout } from '../support/needs.js';
 import { freePort } from '../support/processes.js';
 import { AMQP_HEADER, mockBroker, tcpServer } from './peers.js';
 import {
@@ -115,7 +116,7 @@ describe('the first connection', () => {
 
   test('works over IPv6', async (context) => {
     const addresses = Object.values(networkInterfaces()).flat();
-    context.skip(!addresses.some(({ address }) => address === '::1'), 'this machine has no ::1');
+    if (!addresses.some(({ address }) => address === '::1')) skipWithout(context, 'IPv6 loopback');
     const hub = await testHub({ host: '::1' });
     expect(hub.url).toMatch(/^amqp:\/\/\[::1\]:\d+$/);
     await roundTrip(await testBus(hub.url));

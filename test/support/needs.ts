@@ -10,6 +10,11 @@ const told = new Set();
 export function needs(context, isPresent, what) {
   if (isPresent) return;
   if (process.env.QMF_TEST_STRICT === '1') throw new Error(`${what} is required, but missing`);
+  skipWithout(context, what);
+}
+
+/** Skips a test with a message, also with QMF_TEST_STRICT=1: for what cannot be installed. */
+export function skipWithout(context, what) {
   const message = `${what} is not available`;
   // The default reporter counts skipped tests, but does not show why they were skipped.
   if (!told.has(what)) process.stderr.write(`skipping in ${context.task.file.name}: ${message}\n`);
