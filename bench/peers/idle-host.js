@@ -24,5 +24,8 @@ async function use(url, name) {
   const { promisify } = await import('node:util');
   const command = new URL('../../dist/cli/src/main.js', import.meta.url).pathname;
   const call = ['call', 'box', 'purge', '--url', url, '--agent', name];
-  await promisify(execFile)(process.execPath, [command, ...call]);
+  // The caller's login and domain are not those of the benchmark's hub.
+  const settings = Object.entries(process.env).filter(([key]) => !key.startsWith('QMF_'));
+  const env = Object.fromEntries(settings);
+  await promisify(execFile)(process.execPath, [command, ...call], { env });
 }
