@@ -13,6 +13,7 @@ export default defineConfig({
   test: {
     include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
     globalSetup: ['test/support/rabbitmq.ts'],
+    setupFiles: ['test/support/clean-environment.ts'],
     // An outside broker has one domain, which test files would otherwise use at the same time.
     fileParallelism: !process.env.QMF_TEST_URL,
     testTimeout: 60_000,

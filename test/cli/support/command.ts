@@ -4,11 +4,8 @@ import { startProcess } from '../../support/processes.js';
 
 export const QMF = fileURLToPath(new URL('../../../dist/cli/src/main.js', import.meta.url));
 
-/** The environment of a user who has set nothing for qmf, and lives in UTC. */
-export function environment(more = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^QMF_|_COLOR$/.test(name));
-  return { ...Object.fromEntries(inherited), TZ: 'UTC', ...more };
-}
+/** The environment of a user who lives in UTC. */
+export const environment = (more = {}) => ({ ...process.env, TZ: 'UTC', ...more });
 
 /** Starts the command. It is killed after the test, if it is still running. */
 export function start(args, { env = {}, cwd = undefined } = {}) {
